@@ -42,7 +42,9 @@ struct DisjointSets {
 template <class Device>
 Partition connected_components(Device& device, const LevelView& level, const Vertex* labels,
                                const Vertex* other, Peers* peers) {
-  const Buffer<Vertex> parents = identity(device, level.vertices);
+  const Buffer<Vertex> parents(device, level.vertices);
+  Buffer<Vertex> roots(device, level.vertices);
+  Vertex* root = roots.data();
   const auto atomics = device.atomics(level.size());
   const DisjointSets<std::remove_const_t<decltype(atomics)>> sets{parents.data(), atomics};
   // Sampling a few arcs of each vertex already connects most of a community. One of its components, the
@@ -59,14 +61,16 @@ Partition connected_components(Device& device, const LevelView& level, const Ver
       lowest = lesser(lowest, u | (-apart & INT32_MAX));
       highest = greater(highest, u | -apart);
     }
-    const Vertex joined = lowest != v ? sets.unite(lowest, v) : v;
-    if (highest != kNone && highest != lowest) sets.unite(joined, highest);
+    // Each vertex is a root so far, so its first union needs no atomic. The second waits in `root`.
+    sets.parent[v] = lowest;
+    root[v] = highest != lowest ? highest : kNone;
+  });
+  device.for_each(level.vertices, [=] COMMDET_STEP(Offset v) {
+    if (root[v] != kNone) sets.unite(static_cast<Vertex>(v), root[v]);
   });
   if (peers != nullptr) peers->unite(sets.parent, level.vertices);
-  Buffer<Vertex> roots(device, level.vertices);
   const auto anchors = peers != nullptr ? Buffer<Vertex>::zeros(device, level.vertices)
                                         : Buffer<Vertex>(device, level.vertices);
-  Vertex* root = roots.data();
   Vertex* anchor = anchors.data();
   device.for_each(level.vertices, [=] COMMDET_STEP(Offset v) {
     root[v] = sets.find(static_cast<Vertex>(v));
