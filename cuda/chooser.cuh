@@ -15,6 +15,7 @@
 //   wants_turn(v), takes_turn(v, degree)
 //   evaluator(v, own)          as if v had no arc within its community
 //   may_join(v, label)
+//   prefers_small()            see GainEvaluator::rate
 //   accept(v, own, evaluator, best, interior)
 //                              called once for each listed vertex; returns its proposal's index
 #pragma once
@@ -40,7 +41,7 @@ __device__ inline void offer_choice(Choice* best, Choice choice) {
 template <class Policy>
 __device__ Choice rate_link(const Policy& policy, const GainEvaluator& evaluator, Vertex label, Weight link) {
   if (static_cast<double>(link) <= evaluator.stay || !policy.may_join(evaluator.vertex, label)) return 0;
-  return evaluator.rate(policy.level(), policy.partition(), label, link);
+  return evaluator.rate(policy.level(), policy.partition(), label, link, policy.prefers_small());
 }
 
 __device__ inline GainEvaluator with_inside(GainEvaluator evaluator, Weight inside) {

@@ -36,6 +36,7 @@ struct Proposing {
 
   [[nodiscard]] __device__ const LevelView& level() const { return mover.level; }
   [[nodiscard]] __device__ const engine::PartitionView& partition() const { return mover.partition; }
+  __device__ static bool prefers_small() { return false; }
   [[nodiscard]] __device__ bool wants_turn(Vertex v) const {
     return Mover::wants_turn(round, mover.state[v]);
   }
@@ -95,6 +96,7 @@ template <class Sum>
 struct Admission {
   WarpRows rows;
   Sum loss[kWarp];
+  int reach[kWarp];
 
   /// Judges all but hubs.
   __device__ void admit(const Proposing& step, Proposal* proposals, int count) {
@@ -110,9 +112,11 @@ struct Admission {
       }
     }
     loss[lane()] = 0;
+    reach[lane()] = mover.reach_of(step.round, proposal.vertex);
     rows.for_each_arc(begin, degree <= kHubDegree ? static_cast<int>(degree) : 0, proposal.target,
                       [&](int row, Vertex target, Offset arc) {
-                        const Weight lost = mover.visit_neighbour(Atomics{}, step.round, target, arc);
+                        const Weight lost =
+                            mover.visit_neighbour(Atomics{}, step.round, target, reach[row], arc);
                         if (lost != 0) add_shared(loss + row, static_cast<Sum>(lost));
                       });
     if (lane() < count && degree <= kHubDegree)
@@ -129,10 +133,11 @@ __device__ void admit_hubs(const Proposing& step, Piece* pieces, std::uint32_t c
     const Vertex target = step.proposals[hub.proposal].target;
     const Offset begin = level.begin[hub.vertex] + pieces[i].index * kHubDegree;
     const Offset end = lesser(level.end[hub.vertex], begin + kHubDegree);
+    const int reach = step.mover.reach_of(step.round, hub.vertex);
     Weight loss = 0;
 #pragma unroll 1
     for (Offset arc = begin + thread(); arc < end; arc += kBlock)
-      loss += step.mover.visit_neighbour(Atomics{}, step.round, target, arc);
+      loss += step.mover.visit_neighbour(Atomics{}, step.round, target, reach, arc);
     loss = sum_in_warp(loss);
     if (lane() == 0 && loss != 0) Atomics{}.add(&hub.loss, loss);
   }

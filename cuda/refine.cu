@@ -15,8 +15,11 @@ struct Picking {
 
   [[nodiscard]] __device__ const LevelView& level() const { return refiner.level; }
   [[nodiscard]] __device__ const engine::PartitionView& partition() const { return refiner.groups; }
+  [[nodiscard]] __device__ bool prefers_small() const { return refiner.rules.prefer_small; }
   [[nodiscard]] __device__ bool wants_turn(Vertex v) const { return refiner.has_members[v] == 0; }
-  __device__ static bool takes_turn(Vertex /*v*/, Offset degree) { return degree != 0; }
+  [[nodiscard]] __device__ bool takes_turn(Vertex /*v*/, Offset degree) const {
+    return refiner.takes_turn(degree);
+  }
   [[nodiscard]] __device__ GainEvaluator evaluator(Vertex v, Vertex /*own*/) const {
     return refiner.evaluator(round, v);
   }
@@ -88,7 +91,7 @@ engine::Partition refine(Device& device, const LevelView& level, engine::Partiti
     const auto picked = Buffer<Vertex>::filled(device, level.vertices, 0xff);
     const auto has_members = Buffer<std::uint8_t>::zeros(device, level.vertices);
     const engine::Refiner refiner{level,         partition.labels.data(), groups.view(),
-                                  picked.data(), has_members.data(),      rules.penalty};
+                                  picked.data(), has_members.data(),      rules};
     const ListStorage<Sum> lists(device, level, rules.subround_bits);
     device.launch_together(refine_groups<Sum>, blocks_for_subrounds(level), refiner, lists.view(), rules);
   });

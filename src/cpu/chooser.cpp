@@ -160,7 +160,7 @@ void choose(const Question& question, std::span<const Vertex> vertices, LinkStor
     with_links<Sum>(storage, question.level.vertices, [&]<class LinksFor>(const LinksFor& links_for) {
 #ifdef COMMDET_X86
       if constexpr (sizeof(Sum) == sizeof(Vertex)) {
-        if (question.units == VectorUnits::avx2 && question.level.extra_weights == nullptr) {
+        if (question.units == VectorUnits::avx2) {
           return run_avx2([&](auto /*units*/) {
             Chooser<Sum, LinkQueue, LinksFor>(question, links_for, choices)
                 .choose(vertices, hub_degree, hubs);

@@ -22,6 +22,8 @@ struct Question {
   /// In local moving, each vertex's state becomes kInterior or 0.
   std::uint8_t* states = nullptr;
   VectorUnits units = VectorUnits::baseline;
+  /// See GainEvaluator::favouring_small.
+  bool prefer_small = false;
 };
 
 /// A vertex that might gain by a move.
@@ -43,7 +45,8 @@ struct Candidate {
 
   void consider(const Question& question, Vertex label, Weight link) {
     if (question.communities == nullptr || question.communities[label] == question.communities[vertex])
-      best = std::max(best, evaluator.rate(question.level, question.partition, label, link));
+      best = std::max(best,
+                      evaluator.rate(question.level, question.partition, label, link, question.prefer_small));
   }
 };
 

@@ -220,11 +220,8 @@ engine::Level contract(Device& device, Workers& workers, const LevelView& level,
   coarse.begin = begin;
   coarse.end = end;
   coarse.heads = coarse.head_storage.data();
-  coarse.max_degree = static_cast<Offset>(
-      device
-          .summarise(n,
-                     [&](Offset v) { return Summary{.max = static_cast<std::uint64_t>(end[v] - begin[v])}; })
-          .max);
+  engine::adopt_degrees(
+      coarse, device.summarise(n, [&](Offset v) { return engine::summary_of_degree(end[v] - begin[v]); }));
   engine::adopt_volumes(device, coarse, level, groups);
   return coarse;
 }

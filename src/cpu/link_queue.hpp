@@ -63,10 +63,22 @@ class LinkQueue {
         block.volumes[lane] = found;
       }
     }
-    for (const Block& block : blocks) block.candidate->best = std::max(block.candidate->best, best_of(block));
+    const bool prefer_small = question_.prefer_small;
+    const auto rate_blocks = [&](const auto& extra_costs) COMMDET_AVX2 {
+      for (Block& block : blocks)
+        block.candidate->best =
+            std::max(block.candidate->best, best_of(block, extra_costs(block), prefer_small));
+    };
+    if (question_.level.extra_weights == nullptr) {
+      rate_blocks([](Block& /*block*/) { return NoCosts(); });
+    } else {
+      rate_blocks([&](Block& block) COMMDET_AVX2 { return extra_costs(block); });
+    }
   }
 
  private:
+  static constexpr int kHalf = kBlockArcs / 2;
+
   struct alignas(32) Block {
     Vertex labels[kBlockArcs];
     std::uint32_t sums[kBlockArcs];
@@ -100,20 +112,70 @@ class LinkQueue {
     count_ += bits_of(heavy) != 0 ? 1 : 0;
   }
 
-  /// The gains of four lanes. A volume is below 2^52, so it converts by becoming the mantissa of 2^52.
-  COMMDET_AVX2 static __m128 gains_of(const Block& block, int lane) {
-    const engine::GainEvaluator& evaluator = block.candidate->evaluator;
+  /// A value for each of a block's lanes.
+  struct Doubles {
+    __m256d halves[2];
+  };
+  struct NoCosts {};
+
+  /// A volume is below 2^52, so it converts by becoming the mantissa of 2^52.
+  COMMDET_AVX2 static __m256d to_doubles(avx2::Lanes volumes) {
     const __m256d offset = _mm256_set1_pd(0x1p52);
-    const __m256d volume =
-        _mm256_or_pd(_mm256_castsi256_pd(avx2::load(block.volumes + lane)), offset) - offset;
-    const __m256d link =
-        _mm256_cvtepi32_pd(_mm_load_si128(reinterpret_cast<const __m128i*>(block.sums + lane)));
-    return _mm256_cvtpd_ps((link - evaluator.per_volume * volume) - evaluator.stay);
+    return _mm256_or_pd(_mm256_castsi256_pd(volumes), offset) - offset;
   }
 
-  COMMDET_AVX2 static engine::Choice best_of(const Block& block) {
+  /// The penalties in the columns from 1 on. A link that would break a cap gets the weight 0.
+  COMMDET_AVX2 Doubles extra_costs(Block& block) const {
+    const engine::LevelView& level = question_.level;
+    const engine::Columns& columns = level.columns;
+    const Vertex v = block.candidate->vertex;
+    const Offset stride = columns.extra();
+    Doubles products{};
+    for (int column = 1; column < columns.penalised; ++column) {
+      const Weight* volumes = question_.partition.extra_volumes + columns.at(0, column);
+      const auto weight = static_cast<double>(level.weight_of(v, column ^ columns.partner));
+      const Vertex* labels = block.labels;
+      for (__m256d& half : products.halves) {
+        half +=
+            weight * to_doubles(_mm256_setr_epi64x(volumes[labels[0] * stride], volumes[labels[1] * stride],
+                                                   volumes[labels[2] * stride], volumes[labels[3] * stride]));
+        labels += kHalf;
+      }
+    }
+    for (__m256d& half : products.halves) half *= block.candidate->evaluator.per_product;
+    for (int column = columns.penalised; column < columns.count(); ++column) {
+      const Weight* volumes = question_.partition.extra_volumes + columns.at(0, column);
+      const Weight room = columns.cap(column) - level.weight_of(v, column);
+      for (int lane = 0; lane < kBlockArcs; ++lane)
+        block.sums[lane] &= -static_cast<std::uint32_t>(volumes[block.labels[lane] * stride] <= room);
+    }
+    return products;
+  }
+
+  template <class Costs>
+  COMMDET_AVX2 static engine::Choice best_of(const Block& block, const Costs& extra, bool prefer_small) {
     using namespace avx2;
-    const Lanes gain = _mm256_castps_si256(_mm256_set_m128(gains_of(block, 4), gains_of(block, 0)));
+    const engine::GainEvaluator& evaluator = block.candidate->evaluator;
+    __m256d costs[2];
+    __m128 gains[2];
+    for (int half = 0; half < 2; ++half) {
+      costs[half] = evaluator.per_volume * to_doubles(load(block.volumes + half * kHalf));
+      if constexpr (std::is_same_v<Costs, Doubles>) costs[half] += extra.halves[half];
+      const __m256d link =
+          _mm256_cvtepi32_pd(_mm_load_si128(reinterpret_cast<const __m128i*>(block.sums + half * kHalf)));
+      gains[half] = _mm256_cvtpd_ps((link - costs[half]) - evaluator.stay);
+    }
+    Lanes gain = _mm256_castps_si256(_mm256_set_m128(gains[1], gains[0]));
+    const Lanes zero = _mm256_setzero_si256();
+    // A link that breaks a cap would still gain for a vertex that is better off alone.
+    if constexpr (std::is_same_v<Costs, Doubles>)
+      gain = _mm256_andnot_si256(_mm256_cmpeq_epi32(load(block.sums), zero), gain);
+    if (prefer_small) {
+      const Lanes cost =
+          _mm256_castps_si256(_mm256_set_m128(_mm256_cvtpd_ps(costs[1]), _mm256_cvtpd_ps(costs[0])));
+      const Lanes root = _mm256_srai_epi32(cost, engine::GainEvaluator::kRootBits);
+      gain = _mm256_max_epi32(_mm256_sub_epi32(_mm256_max_epi32(gain, zero), root), zero);
+    }
     const Lanes salted = _mm256_xor_si256(load(block.labels), broadcast(block.candidate->evaluator.salt));
     const Lanes hash = _mm256_mullo_epi32(salted, broadcast(kGolden));
     // A choice is never a NaN as a double, and those that are not negative sort as their bits do.

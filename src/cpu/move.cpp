@@ -1,7 +1,8 @@
 // Local moving on the CPU: moves vertices between communities, never lowering the objective.
 //
 // engine/moves.hpp has the rules. Each sub-round is three parallel loops, one after the other: propose, admit
-// and commit. The proposals that one thread made stay together, as one part of the last two.
+// and commit.
+#include "cpu/pending_sums.hpp"
 #include "cpu/primitives.hpp"
 #include "cpu/rounds.hpp"
 #include "engine/moves.hpp"
@@ -56,14 +57,16 @@ struct Proposing {
       runtime::prefetch_to_write(mover.flow + proposal.target);
       runtime::prefetch_to_write(mover.flow + proposal.source);
     };
+    if (worker.recorded == worker.proposals.size()) return;
+    const PendingSums sums(atomics);
     pipeline(worker.proposals, worker.recorded, look_ahead,
-             [&](const Proposal& proposal) { mover.record_flow(atomics, proposal); });
+             [&](const Proposal& proposal) { mover.record_flow(sums, proposal); });
     worker.recorded = worker.proposals.size();
   }
 };
 
 /// Mover::visit_neighbour over a whole row, without its branches, which could not be predicted.
-Weight visit_row(const Mover& mover, bool activate, const Proposal& proposal) {
+Weight visit_row(const Mover& mover, const Round& round, const Proposal& proposal) {
   const Vertex* const heads = mover.level.heads;
   const Vertex* const labels = mover.partition.labels;
   std::uint8_t* const state = mover.state;
@@ -79,15 +82,17 @@ Weight visit_row(const Mover& mover, bool activate, const Proposal& proposal) {
       loss += mover.level.weight(arc) & -leaves;
     }
   }
-  if (!activate) return loss;
+  if (!round.activate) return loss;
+  const int reach = mover.reach_of(round, proposal.vertex);
   // A store that would change nothing goes elsewhere, or it would take the cache line from other cores.
   std::uint8_t unused = 0;
   for (Offset arc = begin; arc < end; ++arc) {
     const Vertex u = heads[arc];
     const std::uint8_t was = Atomics{}.load(state + u);
     std::uint8_t* const to[] = {state + u, &unused};
-    Atomics{}.store(to[(was | static_cast<int>(labels[u] == target)) & engine::kActive],
-                    static_cast<std::uint8_t>(was | engine::kActive));
+    const int passed = was | static_cast<int>(labels[u] == target) |
+                       static_cast<int>(mover.is_beyond(reach, u, mover.level.weight(arc), was));
+    Atomics{}.store(to[passed & engine::kActive], static_cast<std::uint8_t>(was | engine::kActive));
   }
   return loss;
 }
@@ -100,6 +105,7 @@ void prefetch_neighbours(const Mover& mover, Vertex v) {
        std::span(mover.level.heads + begin, std::min(mover.level.end[v] - begin, kMostArcs))) {
     runtime::prefetch(mover.partition.labels + u);
     runtime::prefetch(mover.state + u);
+    runtime::prefetch(mover.level.vertex_weight + u);
   }
 }
 
@@ -120,11 +126,11 @@ void admit(const Mover mover, const Round round, std::span<Proposal> proposals) 
       const Proposal& soon = (&proposal)[kRowsAhead];
       if (mover.must_visit(round, soon)) prefetch_neighbours(mover, soon.vertex);
     }
-    proposal.gain = mover.judge(proposal, visit_row(mover, round.activate, proposal));
+    proposal.gain = mover.judge(proposal, visit_row(mover, round, proposal));
   });
 }
 
-void commit(const Mover mover, const Atomics atomics, Worker& worker) {
+engine::SweepCounts commit(const Mover mover, const Atomics atomics, std::span<Proposal> proposals) {
   const auto look_ahead = [&](const Proposal& proposal) {
     runtime::prefetch_to_write(mover.partition.volume + proposal.target);
     runtime::prefetch_to_write(mover.partition.volume + proposal.source);
@@ -133,16 +139,13 @@ void commit(const Mover mover, const Atomics atomics, Worker& worker) {
   };
   std::int64_t moved = 0;
   std::int64_t gain = 0;
-  pipeline(worker.proposals, 0, look_ahead, [&](const Proposal& proposal) {
-    if (!mover.commit(atomics, proposal)) return;
+  const PendingSums sums(atomics);
+  pipeline(proposals, 0, look_ahead, [&](const Proposal& proposal) {
+    if (!mover.commit(sums, proposal)) return;
     ++moved;
     gain += mover.scaled_gain(proposal);
   });
-  worker.counts.gain += gain;
-  worker.counts.moved += moved;
-  worker.counts.waiting += static_cast<std::int64_t>(worker.proposals.size()) - moved;
-  worker.proposals.clear();
-  worker.recorded = 0;
+  return {moved, std::ssize(proposals) - moved, gain};
 }
 
 Question question_of(const Device& device, const Mover& mover, const Round& round) {
@@ -157,9 +160,12 @@ engine::SweepCounts sweep(Device& device, Rounds& rounds, std::span<Worker> work
     monitor.check();
     const Round round = sweeps.round(index);
     rounds.choose(workers, round, question_of(device, mover, round), Proposing{mover, round, atomics});
-    if (std::ranges::all_of(workers, [](const Worker& worker) { return worker.proposals.empty(); })) continue;
-    device.team().for_parts(threads, [&](int part) { admit(mover, round, workers[part].proposals); });
-    device.team().for_parts(threads, [&](int part) { commit(mover, atomics, workers[part]); });
+    for_proposals(device.team(), workers, kStepsAProposal + mover.level.arcs / mover.level.vertices,
+                  [&](int /*thread*/, std::span<Proposal> some) { admit(mover, round, some); });
+    for_proposals(device.team(), workers, kStepsAProposal, [&](int thread, std::span<Proposal> some) {
+      workers[thread].counts += commit(mover, atomics, some);
+    });
+    for (Worker& worker : workers) worker.forget_proposals();
   }
   engine::SweepCounts counts;
   for (Worker& worker : workers) counts += std::exchange(worker.counts, {});
@@ -187,8 +193,7 @@ class OwnMoves final : public engine::OwnMoves {
         std::ranges::copy(worker.proposals, proposals + all.proposals);
         all.proposals += std::ssize(worker.proposals);
         all.waiting += std::exchange(worker.counts, {}).waiting;
-        worker.proposals.clear();
-        worker.recorded = 0;
+        worker.forget_proposals();
       }
       return all;
     });

@@ -18,6 +18,20 @@ constexpr int kBlockArcs = 8;
 constexpr int kBatchRows = 64;
 constexpr int kBatchArcs = 1024;
 
+/// Asks for the start of a row. On a longer one, the processor's own prefetcher takes over.
+inline void prefetch_arcs(const engine::LevelView& level, Offset begin, Offset length) {
+  constexpr Offset kLine = 16;
+  constexpr Offset kMostArcs = 128;
+  const auto prefetch_at = [&](Offset arc) {
+    runtime::prefetch(level.heads + arc);
+    if (level.narrow != nullptr) runtime::prefetch(level.narrow + arc);
+  };
+  prefetch_at(begin);
+  prefetch_at(begin + lesser(length, kLine));
+  for (Offset at = kLine; at < lesser(length, kMostArcs); at += kLine)
+    prefetch_at(begin + lesser(length, at + kLine));
+}
+
 /// Sum is Weight for a level with wide weights, and else std::uint32_t.
 template <class Sum>
 class RowBatch {
@@ -32,13 +46,7 @@ class RowBatch {
 
   /// Adds v's row, or a part of it.
   void add(Vertex v, Offset begin, Offset length) {
-    constexpr Offset kLine = 16;
-    runtime::prefetch(level_.heads + begin);
-    runtime::prefetch(level_.heads + begin + lesser(length, kLine));
-    if (level_.narrow != nullptr) {
-      runtime::prefetch(level_.narrow + begin);
-      runtime::prefetch(level_.narrow + begin + lesser(length, kLine));
-    }
+    prefetch_arcs(level_, begin, length);
     vertex[rows_] = v;
     own[rows_] = labels_of_[v];
     begin_[rows_] = begin;

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "cpu/links.hpp"
 #include "engine/moves.hpp"
+#include "runtime/team.hpp"
 
 namespace commdet::cpu {
 
@@ -20,7 +22,37 @@ struct alignas(64) Worker {
   /// How many of the proposals have had their flow recorded.
   std::size_t recorded = 0;
   engine::SweepCounts counts;
+
+  void forget_proposals() {
+    proposals.clear();
+    recorded = 0;
+  }
 };
+
+/// What a proposal costs besides reading arcs, in the simple steps of Team::threads_for.
+constexpr Offset kStepsAProposal = 16;
+
+/// Calls f(thread, some proposals) on those of all workers, each of which takes about `steps`. A thread
+/// starts with its own, which its cache still holds.
+template <class F>
+void for_proposals(runtime::Team& team, std::span<Worker> workers, Offset steps, const F& f) {
+  constexpr Offset kFewestInAChunk = 128;
+  constexpr Offset kMostChunksOfAWorker = 8;
+  Offset all = 0;
+  Offset most = 0;
+  for (const Worker& worker : workers) {
+    all += std::ssize(worker.proposals);
+    most = std::max(most, std::ssize(worker.proposals));
+  }
+  const int threads = std::min<int>(team.threads_for(all * steps), static_cast<int>(workers.size()));
+  const Offset chunks = threads == 1 ? 1 : std::min(divide_up(most, kFewestInAChunk), kMostChunksOfAWorker);
+  team.for_indices(threads, chunks * std::ssize(workers), [&](int thread, Offset index) {
+    const std::span<engine::Proposal> list = workers[index / chunks].proposals;
+    const Offset begin = std::ssize(list) * (index % chunks) / chunks;
+    const Offset end = std::ssize(list) * (index % chunks + 1) / chunks;
+    if (begin != end) f(thread, list.subspan(begin, end - begin));
+  });
+}
 
 class Workers {
  public:

@@ -56,19 +56,31 @@ struct alignas(16) GainEvaluator {
   }
 
   /// The gain of moving to `community`, to which the vertex's arcs have total weight `link`; none if that
-  /// would break a cap.
+  /// would break a cap. With `prefer_small`, it is what favouring_small() makes of that gain.
   [[nodiscard]] COMMDET_SHARED Choice rate(const LevelView& level, const PartitionView& partition,
-                                           Vertex community, Weight link) const {
+                                           Vertex community, Weight link, bool prefer_small = false) const {
     double cost = per_volume * static_cast<double>(partition.volume[community]);
     if (level.extra_weights != nullptr) {
       if (!fits(level, partition, community)) return 0;
       cost += extra_cost(level, partition, community, 0);
     }
-    return pack((static_cast<double>(link) - cost) - stay, community);
+    const auto gain = static_cast<float>((static_cast<double>(link) - cost) - stay);
+    return pack(prefer_small ? favouring_small(gain, static_cast<float>(cost)) : gain, community);
   }
 
-  [[nodiscard]] COMMDET_SHARED Choice pack(double gain, Vertex community) const {
-    const std::uint64_t high = bit_cast<std::uint32_t>(static_cast<float>(gain));
+  /// In proportion to the gain over the fourth root of the penalty, or 0 for a loss. By gain alone, the first
+  /// groups to form attract the most, and outgrow their natural bounds; see Noack and Rotta, "Multi-level
+  /// algorithms for modularity clustering", SEA 2009. The bits of a float are close to its logarithm, and
+  /// unlike a root they are the same on every processor.
+  COMMDET_SHARED static float favouring_small(float gain, float penalty) {
+    const std::int32_t divided =
+        greater(bit_cast<std::int32_t>(gain), 0) - (bit_cast<std::int32_t>(penalty) >> kRootBits);
+    return bit_cast<float>(greater(divided, 0));
+  }
+  static constexpr int kRootBits = 2;
+
+  [[nodiscard]] COMMDET_SHARED Choice pack(float gain, Vertex community) const {
+    const std::uint64_t high = bit_cast<std::uint32_t>(gain);
     return static_cast<Choice>(high << 32 | (static_cast<std::uint32_t>(community) ^ salt) * kGolden);
   }
 

@@ -48,6 +48,8 @@ struct LevelView {
   Vertex vertices = 0;
   Offset arcs = 0;
   Offset max_degree = 0;
+  /// The vertices that have an arc. On a coarse level, each finished component is one that has none.
+  Vertex linked = 0;
   /// Row v is begin[v]..end[v]-1. Only the CPU's contraction lays rows out of order; otherwise
   /// end == begin + 1.
   const Offset* begin = nullptr;
@@ -62,9 +64,9 @@ struct LevelView {
   /// The other columns, a vertex after another; null if there are none.
   const Weight* extra_weights = nullptr;
   Columns columns{};
-  /// The arcs in rows longer than kHubDegree. Only the CUDA backend keeps it.
+  /// The arcs in rows longer than kHubDegree.
   Offset hub_arcs = 0;
-  /// In a shard, `arcs` and size() are those of all processes together.
+  /// In a shard, `arcs`, `linked` and size() are those of all processes together.
   Shard shard{};
 
   [[nodiscard]] bool is_shard() const { return shard.arcs >= 0; }

@@ -49,6 +49,7 @@ struct Mover {
   double penalty = 0;
   bool keep_communities = false;
   double gain_scale = 0;
+  Attention attention{};
 
   /// Moves are charged for all penalised columns together, which bounds their true interaction.
   [[nodiscard]] COMMDET_SHARED Weight load(Vertex v) const {
@@ -98,7 +99,7 @@ struct Mover {
     if (evaluator.stay < 0 && !keep_communities && static_cast<float>(-evaluator.stay) > gain_of(best)) {
       const Vertex empty = find_empty(v, evaluator.salt);
       if (empty != kNone) {
-        best = evaluator.pack(-evaluator.stay, empty);
+        best = evaluator.pack(static_cast<float>(-evaluator.stay), empty);
       } else if (!gains(best)) {
         set_state(v, kActive);
         return Decision::waits;
@@ -127,16 +128,32 @@ struct Mover {
     return static_cast<std::int64_t>(lesser(static_cast<double>(proposal.gain) * gain_scale, kMost));
   }
 
+  /// A proposer's random draw for Attention: it activates the neighbours that weigh at most this many times
+  /// their arc to it.
+  [[nodiscard]] COMMDET_SHARED int reach_of(const Round& round, Vertex v) const {
+    constexpr std::uint32_t kSides = 64;
+    const std::uint32_t die = 1 + GainEvaluator::salt_of(v, round.salt * kGolden) % kSides;
+    return static_cast<int>(attention.parts * kSides / die);
+  }
+
+  /// Whether an arc's head, whose state is `was`, stays inactive. One that is marked as interior no longer
+  /// is, so it must look.
+  [[nodiscard]] COMMDET_SHARED bool is_beyond(int reach, Vertex head, Weight arc_weight,
+                                              std::uint8_t was) const {
+    return (static_cast<int>(reach != 0) & static_cast<int>(was != kInterior) &
+            static_cast<int>(level.vertex_weight[head] >> attention.size_exponent > reach * arc_weight)) != 0;
+  }
+
   /// The weight that a proposer would lose along one arc, because its head may leave the target. Activates a
-  /// head outside the target, since the move may change that vertex's best community.
+  /// head outside the target and within reach, since the move may change that vertex's best community.
   template <class Atomics>
   [[nodiscard]] COMMDET_SHARED Weight visit_neighbour(const Atomics& atomics, const Round& round,
-                                                      Vertex target, Offset arc) const {
+                                                      Vertex target, int reach, Offset arc) const {
     const Vertex u = level.heads[arc];
     const std::uint8_t was = atomics.load(state + u);
     if (partition.labels[u] == target) return (was & kProposing) != 0 ? level.weight(arc) : 0;
     // Every thread that races here stores the same value.
-    if (round.activate && (was & kActive) == 0)
+    if (round.activate && (was & kActive) == 0 && !is_beyond(reach, u, level.weight(arc), was))
       atomics.store(state + u, static_cast<std::uint8_t>(was | kActive));
     return 0;
   }
@@ -222,8 +239,8 @@ class MoverStorage {
         capped_flow_(Buffer<Weight>::zeros(space, Offset{level.vertices} * level.columns.capped)) {
     if (!rules.track_interior || state_.size() == 0)
       state_ = Buffer<std::uint8_t>::zeros(space, level.vertices);
-    mover_ = {level,         partition.view(),       state_.data(),   flow_.data(), capped_flow_.data(),
-              rules.penalty, rules.keep_communities, rules.gain_scale};
+    mover_ = {level,         partition.view(),       state_.data(),    flow_.data(),   capped_flow_.data(),
+              rules.penalty, rules.keep_communities, rules.gain_scale, rules.attention};
   }
 
   [[nodiscard]] const Mover& mover() const { return mover_; }

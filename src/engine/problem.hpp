@@ -42,6 +42,8 @@ struct FixedObjective {
   double withheld = 0;
   /// The weight of all edges, each counted once.
   Weight total = 0;
+  /// That of the heaviest edge as the caller gave it.
+  Weight heaviest = 0;
   /// A weight w of the caller's is w * 2^exponent here.
   int exponent = 0;
   /// False if any weight was rounded.

@@ -17,6 +17,10 @@ struct RefineRules {
   std::uint64_t seed = 0;
   double penalty = 0;
   int subround_bits = 2;
+  /// A vertex with more arcs has no turn, though others may join it.
+  Offset longest_row = INT64_MAX;
+  /// See GainEvaluator::favouring_small.
+  bool prefer_small = false;
 
   [[nodiscard]] COMMDET_SHARED Round round(std::uint32_t index) const {
     return {static_cast<std::uint32_t>(seed), subround_bits, index, true, false};
@@ -33,10 +37,15 @@ struct Refiner {
   Vertex* picked = nullptr;
   /// Set for a vertex that others have joined.
   std::uint8_t* has_members = nullptr;
-  double penalty = 0;
+  RefineRules rules;
+
+  /// For a vertex that is still alone.
+  [[nodiscard]] COMMDET_SHARED bool takes_turn(Offset degree) const {
+    return degree != 0 && degree <= rules.longest_row;
+  }
 
   [[nodiscard]] COMMDET_SHARED GainEvaluator evaluator(const Round& round, Vertex v) const {
-    return GainEvaluator::alone(level, penalty, v, round.salt);
+    return GainEvaluator::alone(level, rules.penalty, v, round.salt);
   }
 
   /// Merges v into the group that it picked. If that is a singleton that leaves in the same sub-round, v

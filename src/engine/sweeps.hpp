@@ -5,6 +5,16 @@
 
 namespace commdet::engine {
 
+/// Which neighbours a move activates. One arc of many seldom changes a vertex's best community, so it is
+/// enough to look again each time that about one part in `parts` of its weight has moved. No count is kept:
+/// an arc activates its head with the chance that gives that rate.
+struct Attention {
+  /// With 0, every neighbour is activated. At most 64.
+  int parts = 0;
+  /// Column 0 holds weighted degrees times 2 to this power.
+  int size_exponent = 0;
+};
+
 struct MoveRules {
   std::uint64_t seed = 0;
   double penalty = 0;
@@ -22,12 +32,11 @@ struct MoveRules {
   /// Skips the vertices of Partition::interior until a neighbour moves, and keeps that array up to date. It
   /// then misses a vertex that would gain by being alone. Only with `max_sweeps`.
   bool track_interior = false;
-  /// Bounded sweeps also end once one gains less than this, in the units of SweepCounts::gain.
-  std::int64_t least_gain = 0;
   /// What a gain of one unit of weight adds to SweepCounts::gain.
   double gain_scale = 0;
   /// If not, the counts that a move returns are 0, which saves a GPU a wait.
   bool counted = true;
+  Attention attention{};
 };
 
 /// One sub-round. Vertices are cut into runs of 2^bits, and each run gives one vertex to each sub-round of
@@ -101,8 +110,7 @@ class Sweeps {
   COMMDET_SHARED void advance(const SweepCounts& counts) {
     const std::int64_t unsettled = counts.moved + counts.waiting;
     if (rules_.max_sweeps != 0) {
-      done_ = last() || unsettled <= rules_.tolerance ||
-              (counts.gain < rules_.least_gain && counts.waiting <= counts.moved);
+      done_ = last() || unsettled <= rules_.tolerance;
       everyone_ = first_from_singletons();
     } else {
       // A move changes volumes, and so the gains of inactive vertices too. Only a sweep that visits every

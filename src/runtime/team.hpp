@@ -50,6 +50,19 @@ class Team {
     for_indices(threads, (count + chunk - 1) / chunk, run_chunk);
   }
 
+  /// Calls f(thread, index) for each index below `count`, in the same way, but is never cancelled.
+  template <class F>
+  void for_indices(int threads, std::int64_t count, const F& f) {
+    threads = static_cast<int>(std::min<std::int64_t>({threads, size(), count}));
+    if (threads <= 1) {
+      for (std::int64_t index = 0; index < count; ++index) f(0, index);
+      return;
+    }
+    share_out(threads, count, {&f, [](const void* closure, int thread, std::int64_t index) {
+                                 (*static_cast<const F*>(closure))(thread, index);
+                               }});
+  }
+
   /// Calls f(part) for each part below `parts`. Any thread may take any of them, or all.
   template <class F>
   void for_parts(int parts, const F& f) {
@@ -95,17 +108,6 @@ class Team {
   };
   class Helpers;
 
-  template <class F>
-  void for_indices(int threads, std::int64_t count, const F& f) {
-    threads = static_cast<int>(std::min<std::int64_t>({threads, size(), count}));
-    if (threads <= 1) {
-      for (std::int64_t index = 0; index < count; ++index) f(0, index);
-      return;
-    }
-    share_out(threads, count, {&f, [](const void* closure, int thread, std::int64_t index) {
-                                 (*static_cast<const F*>(closure))(thread, index);
-                               }});
-  }
   void share_out(int threads, std::int64_t count, Body body);
   void work(int thread) noexcept;
 

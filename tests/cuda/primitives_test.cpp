@@ -46,7 +46,7 @@ class Trace {
       EXPECT_LE(std::ssize(row), level.max_degree) << name;
       for (const auto& [head, weight] : row) triples.insert(triples.end(), {v, head, weight});
     }
-    add(name + ": arcs", std::vector{level.arcs});
+    add(name + ": arcs", std::vector<Offset>{level.arcs, level.linked});
     add(name + ": rows", triples);
     add(name + ": vertex weights", copy(level.vertex_weight, level.vertices));
     add(name + ": extra weights", copy(level.extra_weights, Offset{level.vertices} * level.columns.extra()));
@@ -136,6 +136,8 @@ TEST_F(CudaPrimitive, Move) {
     move("from a few communities", scattered(bench, 300), {.seed = 2, .subround_bits = 1, .max_sweeps = 2});
     move("tracking the interior", scattered(bench, 700),
          {.seed = 4, .max_sweeps = 3, .track_interior = true});
+    move("activating only some", scattered(bench, 300),
+         {.seed = 5, .max_sweeps = 3, .track_interior = true, .attention = {.parts = 4}});
     move("keeping communities", scattered(bench, 3), {.seed = 3, .max_sweeps = 1, .keep_communities = true});
   });
 }
@@ -147,6 +149,13 @@ TEST_F(CudaPrimitive, Refine) {
       trace.add("refined", bench.engine.refine(bench.problem.level, partition,
                                                {.seed = 1, .penalty = bench.problem.penalty}));
     }
+    engine::Partition whole_graph;
+    const engine::RefineRules greedy{.seed = 2,
+                                     .penalty = bench.problem.penalty,
+                                     .subround_bits = 3,
+                                     .longest_row = 200,
+                                     .prefer_small = true};
+    trace.add("greedy", bench.engine.refine(bench.problem.level, whole_graph, greedy));
   });
 }
 

@@ -104,14 +104,14 @@ TEST(HostLeiden, TheDefaultComesCloseToTheBestTilingOfALargeGrid) {
   double tiling = 0;
   for (int k = 1; k < kSide; ++k) tiling = std::max(tiling, 1 - (k - 1.0) / (kSide - 1) - 1.0 / (k * k));
   const Network network = grid(kSide);
-  ASSERT_GT(network.vertices + 2 * std::ssize(network.links), methods::kMediumGraph);
+  ASSERT_GT(network.vertices + 2 * std::ssize(network.links), methods::kSmallGraph);
   EXPECT_GE(run(network).modularity, tiling - 0.0035);
 }
 
 TEST(HostLeiden, TheDefaultReachesThePlantedModularityOfALargeGraphWithWeakCommunities) {
   const generate::Planted planted = generate::lfr({.vertices = 20000, .mixing = 0.6}, {});
   const Network network = from_planted(planted);
-  ASSERT_GT(network.vertices + 2 * std::ssize(network.links), methods::kMediumGraph);
+  ASSERT_GT(network.vertices + 2 * std::ssize(network.links), methods::kSmallGraph);
   EXPECT_GE(run(network).modularity, reference::quality(network, planted.truth));
 }
 
@@ -131,9 +131,9 @@ TEST(HostLeiden, PerturbingImprovesDenseGraphsWithWeakCommunities) {
     }
     return sum / kSeeds;
   };
-  methods::Preset without = methods::kDefaultLarge;
-  without.moved_fraction_for_perturbing = 2;
-  EXPECT_GT(mean_modularity(methods::kDefaultLarge), mean_modularity(without) + 0.002);
+  methods::Preset without = methods::kDefault;
+  without.weak_communities = false;
+  EXPECT_GT(mean_modularity(methods::kDefault), mean_modularity(without) + 0.002);
 }
 
 TEST(Leiden, NoMergerGainsAtAnyResolution) {

@@ -26,6 +26,7 @@ Level repeat(Device& device, const LevelView& level, int copies) {
   static_cast<LevelView&>(all) = level;
   all.vertices *= copies;
   all.arcs *= copies;
+  all.linked *= copies;
   all.hub_arcs *= copies;
 
   const Offset to_ends = level.end == level.begin + 1 ? 1 : all.vertices;

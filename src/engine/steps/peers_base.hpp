@@ -100,7 +100,9 @@ class PeersBase : public Peers {
 
   void make_shard(Level& level, Range owned) const {
     level.shard = {static_cast<Vertex>(owned.first), static_cast<Vertex>(owned.last), level.arcs};
-    level.arcs = link_.ranks().sum(level.arcs);
+    const std::vector<Offset> all = link_.ranks().sum(std::vector<Offset>{level.arcs, level.linked});
+    level.arcs = all[0];
+    level.linked = static_cast<Vertex>(all[1]);
   }
 
   Engine& engine_;

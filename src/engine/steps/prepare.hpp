@@ -133,7 +133,8 @@ Problem prepare(Device& device, const GraphView& graph, const Options& options, 
     for (const Buffer<Weight>* degrees : {&level.vertex_weight_storage, &level.extra_weight_storage})
       peers->sum(degrees->data(), static_cast<Offset>(degrees->size()));
   }
-  const bool weighted = weights.rounded(range.heaviest) > 1;
+  problem.heaviest = weights.rounded(range.heaviest);
+  const bool weighted = problem.heaviest > 1;
   const Summary degrees =
       raw.present() || peers != nullptr
           ? survey_degrees(device, level)

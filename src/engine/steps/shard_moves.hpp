@@ -182,7 +182,7 @@ Partition refine_shard(Device& device, const Link& link, const LevelView& level,
   const auto picked = Buffer<Vertex>::filled(device, level.vertices, 0xff);
   const auto has_members = Buffer<std::uint8_t>::zeros(device, level.vertices);
   const Refiner refiner{level,         partition.labels.data(), groups.view(),
-                        picked.data(), has_members.data(),      rules.penalty};
+                        picked.data(), has_members.data(),      rules};
   for (std::uint32_t index = 0; index < 1U << rules.subround_bits; ++index) {
     link.ranks().check_time();
     pick(refiner, rules.round(index));

@@ -80,11 +80,13 @@ COMMDET_SHARED Summary summary_of_degree(Offset degree) {
   Summary row;
   row.sum = row.max = static_cast<std::uint64_t>(degree);
   row.count = degree > kHubDegree ? row.sum : 0;
+  row.carry = degree != 0 ? 1 : 0;
   return row;
 }
 inline void adopt_degrees(LevelView& level, const Summary& rows) {
   level.arcs = static_cast<Offset>(rows.sum);
   level.max_degree = static_cast<Offset>(rows.max);
+  level.linked = static_cast<Vertex>(rows.carry);
   level.hub_arcs = static_cast<Offset>(rows.count);
 }
 

@@ -28,10 +28,10 @@ class LeidenRun {
   /// The best of the preset's starts; a warm start is the only one.
   Partition best_start(std::span<const Vertex> initial) {
     const int starts = initial.empty() ? starts_for(preset_, level_.size()) : 1;
-    Partition best = cycles(initial, preset_.further_cycles);
+    Partition best = cycles(initial, true);
     for (int start = 1; start < starts && !call_.monitor.timed_out(); ++start) {
       Aggregations of_the_best = hierarchy_;
-      Partition found = cycles({}, preset_.further_cycles);
+      Partition found = cycles({}, true);
       if (score(found) > score(best)) {
         best = std::move(found);
       } else {
@@ -46,7 +46,7 @@ class LeidenRun {
     engine_.compact(start);
     const engine::Terms terms = engine_.terms(level_, start);
     Solution first{std::exchange(start, {}).labels.download(), terms};
-    return cycles(memetic_search(call_, preset_, std::move(first), seeds_.next(), until).labels, 0);
+    return cycles(memetic_search(call_, preset_, std::move(first), seeds_.next(), until).labels, false);
   }
 
   /// Makes the guarantees hold: communities are connected, and no merge gains.
@@ -69,21 +69,15 @@ class LeidenRun {
   }
 
  private:
-  /// One cycle from these labels, or from singletons if there are none, and up to `further` more.
-  Partition cycles(std::span<const Vertex> labels, int further) {
+  /// One cycle from these labels, or from singletons if there are none, and with `further` those that follow
+  /// it.
+  Partition cycles(std::span<const Vertex> labels, bool further) {
     Partition found;
     if (!labels.empty())
       found = engine_.partition(level_, runtime::Buffer<Vertex>::upload(engine_.memory(), labels));
     call_.monitor.in_time([&] {
       labels.empty() ? leiden_.solve(level_, found) : leiden_.improve(level_, found);
-      const Leiden::Moves moves = leiden_.last_moves();
-      if (moves.fraction >= preset_.moved_fraction_for_perturbing &&
-          level_.arcs >= kSparseDegree * level_.vertices)
-        leiden_.perturb(level_, found);
-      if (moves.fraction < preset_.moved_fraction_for_further_cycles ||
-          moves.gain < preset_.gain_for_further_cycles)
-        return;
-      for (int cycle = 0; cycle < further; ++cycle) leiden_.improve(level_, found, true);
+      if (further) leiden_.follow_up(level_, found);
     });
     return found;
   }

@@ -3,8 +3,9 @@
 //
 // Moving single vertices soon gets stuck. So each community is refined into small connected groups, and the
 // groups become the vertices of a coarser graph, on which a whole group can move at once. cycle() has the
-// paper's three phases in order. Two things come from multilevel graph partitioning instead: large sparse
-// levels are coarsened by one greedy pass, and, as in a V-cycle, vertices move again on the way back up.
+// paper's three phases in order. Two things come from multilevel graph partitioning instead: the first
+// levels of a sparse graph are coarsened by one greedy pass each, and, as in a V-cycle, vertices move again
+// on the way back up.
 #include "methods/leiden/leiden.hpp"
 
 namespace commdet::methods {
@@ -19,6 +20,17 @@ constexpr double kGainUnit = 0x1p40;
 
 Offset memory_of(const LevelView& level) { return level_memory(level.vertices, level.arcs); }
 
+bool breaks_a_cap(const engine::Columns& columns, const Partition& groups) {
+  if (columns.capped == 0) return false;
+  const std::vector<Weight> volumes = groups.extra_volumes.download();
+  for (Vertex group = 0; group < groups.communities; ++group) {
+    for (int column = columns.penalised; column < columns.count(); ++column) {
+      if (volumes[columns.at(group, column)] > columns.cap(column)) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 void Leiden::cycle(const LevelView& level, Partition& partition, Start start, Descent descent) {
@@ -26,11 +38,13 @@ void Leiden::cycle(const LevelView& level, Partition& partition, Start start, De
   last_moves_ = {};
 
   // 1. Local moving: each vertex goes to the neighbouring community that gains most.
-  const bool grouped = start == Start::singletons && group_greedily(level, partition, descent.depth);
+  const bool grouped = descent.greedy && group_greedily(level, partition);
   if (!grouped) move_down(level, partition, start, descent.depth);
 
   // 2. Refinement: each community is cut into connected groups.
-  const bool unrefined = grouped || skips_refinement(level, partition, start, descent.depth);
+  const bool unrefined =
+      grouped || (start == Start::singletons && share_of(level) >= preset_.unrefined_share);
+  if (unrefined && !grouped) engine_.compact(partition);
   Partition refined = unrefined ? Partition() : refine(level, partition);
   Partition& groups = unrefined ? partition : refined;
   if (groups.communities == level.vertices) {
@@ -47,16 +61,21 @@ void Leiden::cycle(const LevelView& level, Partition& partition, Start start, De
   if (unrefined) partition = engine_.singletons(coarse);
 
   // 4. The same on the coarser graph.
-  const bool twice = descent.from_singletons && share_of(level) > preset_.second_cycle_size &&
-                     share_of(coarse) <= preset_.second_cycle_size;
+  const bool repeats = grouped && preset_.further_cycles != 0 &&
+                       vertex_share_of(level) > kFurtherCycleShare &&
+                       vertex_share_of(coarse) <= kFurtherCycleShare;
   const bool freed = descent.owner != nullptr &&
                      descent.held + memory_of(coarse) > most_memory_held(memory_of(problem_.level));
   if (freed) descent.held -= memory_of(std::exchange(*descent.owner, {}));
-  const Descent below{descent.from_singletons, descent.depth + 1, descent.held + memory_of(coarse),
-                      twice ? nullptr : &coarse};
+  const Descent below{descent.depth + 1, grouped, descent.held + memory_of(coarse),
+                      repeats ? nullptr : &coarse, repeats};
   try {
     cycle(coarse, partition, unrefined ? Start::singletons : Start::partition, below);
-    if (twice) cycle(coarse, partition, Start::settled, below);
+    if (repeats && last_moves_.gain >= preset_.gain_for_further_cycles) {
+      for (int further = 0; further < preset_.further_cycles; ++further)
+        cycle(coarse, partition, Start::settled, {.depth = below.depth, .held = below.held});
+      repeated_coarsely_ = true;
+    }
   } catch (const runtime::TimeUp&) {
     partition = engine_.project(partition, group_of);
     throw;
@@ -65,12 +84,13 @@ void Leiden::cycle(const LevelView& level, Partition& partition, Start start, De
 
   // 5. Back on this level, local moving again.
   partition = engine_.project(partition, group_of);
-  if (!freed) settle(level, partition);
+  if (!freed) move_up(level, partition, descent.counted);
 }
 
 void Leiden::solve(const LevelView& level, Partition& partition) {
   partition = engine_.singletons(level);
-  cycle(level, partition, Start::singletons, {.from_singletons = true});
+  repeated_coarsely_ = false;
+  cycle(level, partition, Start::singletons, {.greedy = starts_greedily(), .counted = true});
 }
 
 Partition Leiden::solve(const LevelView& level) {
@@ -80,17 +100,28 @@ Partition Leiden::solve(const LevelView& level) {
 }
 
 void Leiden::improve(const LevelView& level, Partition& partition, bool settled) {
-  cycle(level, partition, settled ? Start::settled : Start::partition, {});
+  cycle(level, partition, settled ? Start::settled : Start::partition, {.counted = true});
 }
 
-void Leiden::settle(const LevelView& level, Partition& partition) {
-  const bool whole = level.vertices == problem_.level.vertices;
-  // Only under plain modularity is it rare that a vertex with no cut arc gains by being alone.
+void Leiden::follow_up(const LevelView& level, Partition& partition) {
+  const Moves moves = last_moves_;
+  if (preset_.weak_communities && moves.fraction >= kMovedForPerturbing &&
+      level.arcs >= kDenseDegree * level.vertices)
+    perturb(level, partition);
+  if (moves.gain <
+      (std::exchange(repeated_coarsely_, false) ? kGainAfterPoorGroups : preset_.gain_for_further_cycles))
+    return;
+  for (int further = 0; further < preset_.further_cycles; ++further) improve(level, partition, true);
+}
+
+void Leiden::settle(const LevelView& level, Partition& partition) { move_up(level, partition, true); }
+
+void Leiden::move_up(const LevelView& level, Partition& partition, bool counted) {
+  // Only under modularity is it rare that a vertex with no cut arc gains by being alone.
   const engine::SweepCounts counts =
-      move(level, partition, preset_.up, {.track_interior = problem_.weighs_degrees, .counted = whole});
-  if (whole)
-    last_moves_ = {static_cast<double>(counts.moved) / level.vertices,
-                   static_cast<double>(counts.gain) / kGainUnit};
+      move(level, partition, preset_.up, {.track_interior = !problem_.counts_vertices, .counted = counted});
+  last_moves_ = {static_cast<double>(counts.moved) / level.vertices,
+                 static_cast<double>(counts.gain) / kGainUnit};
 }
 
 void Leiden::perturb(const LevelView& level, Partition& partition) {
@@ -106,48 +137,50 @@ double Leiden::share_of(const LevelView& level) const {
   return static_cast<double>(level.size()) / static_cast<double>(problem_.level.size());
 }
 
-bool Leiden::group_greedily(const LevelView& level, Partition& partition, std::size_t depth) {
-  const Offset degree = depth == 0 ? preset_.greedy_degree : preset_.greedy_degree / 2;
-  const bool suits = level.arcs < degree * level.vertices && share_of(level) > kLargeLevel;
-  // Vertices that join a group at once could break a cap.
-  if (!suits || !problem_.weighs_degrees || level.columns.capped != 0) return false;
+double Leiden::vertex_share_of(const LevelView& level) const {
+  return static_cast<double>(level.linked) / std::max(problem_.level.linked, 1);
+}
+
+bool Leiden::starts_greedily() const {
+  const double mean_degree = 2 * static_cast<double>(problem_.total) / std::max(problem_.level.linked, 1);
+  return problem_.weighs_degrees &&
+         mean_degree < preset_.greedy.below_degree * static_cast<double>(problem_.heaviest);
+}
+
+bool Leiden::group_greedily(const LevelView& level, Partition& partition) {
+  if (vertex_share_of(level) <= preset_.greedy.down_to) return false;
   report(level);
   Partition whole_graph;
-  Partition groups = engine_.refine(level, whole_graph, {seeds_.next(), penalty_});
-  // They can also make a hub's group so heavy that they would gain by leaving it.
-  const bool overshot = penalty_ * static_cast<double>(groups.heaviest) > 1;
-  if (overshot || level.vertices - groups.communities <= level.vertices / kStalledRefinementDivisor)
+  Partition groups = engine_.refine(
+      level, whole_graph,
+      {.seed = seeds_.next(),
+       .penalty = penalty_,
+       .subround_bits = kGreedySubroundBits,
+       .longest_row =
+           static_cast<Offset>(preset_.greedy.longest_row * static_cast<double>(level.arcs) / level.linked),
+       .prefer_small = true});
+  // Vertices that join at once can break a cap, or make a hub's group so heavy that they would gain by
+  // leaving.
+  const bool overshot =
+      penalty_ * static_cast<double>(groups.heaviest) > 1 || breaks_a_cap(level.columns, groups);
+  if (overshot || level.vertices - groups.communities <= level.linked / kStalledRefinementDivisor)
     return false;
   partition = std::move(groups);
   return true;
 }
 
 void Leiden::move_down(const LevelView& level, Partition& partition, Start start, std::size_t depth) {
-  const bool coarse = depth != 0;
-  const bool lifted = start == Start::partition && coarse;
-  if (start == Start::settled ||
-      (lifted && preset_.skip_large_lifted_levels && share_of(level) > kLargeLevel))
-    return;
+  if (start == Start::settled) return;
   engine::MoveRules rules{.from_singletons = start == Start::singletons, .counted = false};
   SweepLimit limit = preset_.down;
-  if (!coarse && level.arcs < kSparseDegree * level.vertices && rules.from_singletons)
-    limit.moved_fraction = std::max(limit.moved_fraction, preset_.first_level_moved_fraction);
   double resolution_factor = 1;
-  const bool weak = coarse && level.arcs > kDenseDegree * level.vertices && share_of(level) > kUnshrunkLevel;
-  if (weak && rules.from_singletons && preset_.slow_on_dense_levels) {
+  const bool dense = level.arcs > kDenseDegree * level.vertices && share_of(level) > kUnshrunkLevel;
+  if (preset_.weak_communities && dense && depth != 0 && rules.from_singletons) {
     rules.subround_bits = kDenseSubroundBits;
     limit.moved_fraction = std::min(limit.moved_fraction, kDenseMovedFraction);
-    resolution_factor = preset_.dense_resolution;
+    resolution_factor = kDenseResolution;
   }
   move(level, partition, limit, rules, resolution_factor);
-}
-
-bool Leiden::skips_refinement(const LevelView& level, Partition& partition, Start start, std::size_t depth) {
-  const bool too_large = share_of(level) > preset_.max_refined_size;
-  if (!too_large && start != Start::singletons) return false;
-  engine_.compact(partition);
-  return too_large || (!preset_.refine_first_level && depth == 0) ||
-         partition.communities * kSmallestWorthRefining > level.vertices;
 }
 
 engine::SweepCounts Leiden::move(const LevelView& level, Partition& partition, SweepLimit limit,
@@ -157,9 +190,9 @@ engine::SweepCounts Leiden::move(const LevelView& level, Partition& partition, S
   rules.penalty = penalty_ * resolution_factor;
   rules.keep_communities = keeps_communities_;
   rules.max_sweeps = limit.max_sweeps;
-  rules.tolerance = static_cast<std::int64_t>(limit.moved_fraction * level.vertices);
+  rules.tolerance = static_cast<std::int64_t>(limit.moved_fraction * level.linked);
+  if (!problem_.counts_vertices) rules.attention = {limit.attention, problem_.size_exponent};
   rules.gain_scale = kGainUnit / static_cast<double>(std::max<Weight>(problem_.total, 1));
-  rules.least_gain = static_cast<std::int64_t>(limit.gain * share_of(level) * kGainUnit);
   return engine_.move(level, partition, rules, monitor_);
 }
 

@@ -33,6 +33,8 @@ class Leiden {
   engine::Partition solve(const engine::LevelView& level);
   /// One cycle from a partition, which is `settled` if it has just come from one. The objective never falls.
   void improve(const engine::LevelView& level, engine::Partition& partition, bool settled = false);
+  /// What the preset does after a first cycle, as far as that cycle's last moves call for it.
+  void follow_up(const engine::LevelView& level, engine::Partition& partition);
   /// The local moving that ends a cycle.
   void settle(const engine::LevelView& level, engine::Partition& partition);
   /// What that moving last did on the whole graph. If it was much, the coarse levels had grouped many
@@ -43,10 +45,6 @@ class Leiden {
     double gain = 0;
   };
   [[nodiscard]] Moves last_moves() const { return last_moves_; }
-
-  /// Moves vertices at a lower resolution and then at the true one, and keeps the result if it is better.
-  /// Weak communities freeze as several fragments; this lets the stronger ones absorb the others.
-  void perturb(const engine::LevelView& level, engine::Partition& partition);
 
   /// Merges connected, compacted communities until no merge gains. It keeps only their labels up to date.
   engine::Terms merge_until_stable(const engine::LevelView& level, engine::Partition& parts);
@@ -64,25 +62,32 @@ class Leiden {
 
   /// How far down the hierarchy a level lies.
   struct Descent {
-    /// Whether the cycle began with every vertex alone.
-    bool from_singletons = false;
     std::size_t depth = 0;
+    /// Whether the level may be coarsened greedily, as all finer ones were.
+    bool greedy = false;
     /// The level_memory of all coarse levels that are held.
     Offset held = 0;
     /// Set if the level may be freed before its cycle ends.
     engine::Level* owner = nullptr;
+    /// Whether the cycle's last moves must be counted, for which a GPU is waited for.
+    bool counted = false;
   };
 
   void cycle(const engine::LevelView& level, engine::Partition& partition, Start start, Descent descent);
-  [[nodiscard]] bool skips_refinement(const engine::LevelView& level, engine::Partition& partition,
-                                      Start start, std::size_t depth);
   /// Its size over the whole graph's.
   [[nodiscard]] double share_of(const engine::LevelView& level) const;
+  /// The same for the vertices that have an arc.
+  [[nodiscard]] double vertex_share_of(const engine::LevelView& level) const;
+  [[nodiscard]] bool starts_greedily() const;
+  void move_up(const engine::LevelView& level, engine::Partition& partition, bool counted);
   void move_down(const engine::LevelView& level, engine::Partition& partition, Start start,
                  std::size_t depth);
   /// Does what refinement would if the whole level were one community. Returns false where local moving must
   /// do.
-  bool group_greedily(const engine::LevelView& level, engine::Partition& partition, std::size_t depth);
+  bool group_greedily(const engine::LevelView& level, engine::Partition& partition);
+  /// Moves vertices at a lower resolution and then at the true one, and keeps the result if it is better.
+  /// Weak communities freeze as several fragments; this lets the stronger ones absorb the others.
+  void perturb(const engine::LevelView& level, engine::Partition& partition);
   engine::SweepCounts move(const engine::LevelView& level, engine::Partition& partition, SweepLimit limit,
                            engine::MoveRules rules = {}, double resolution_factor = 1);
   engine::Partition refine(const engine::LevelView& level, engine::Partition& partition);
@@ -95,6 +100,8 @@ class Leiden {
   double penalty_;
   Seeds seeds_;
   Moves last_moves_;
+  /// Whether a coarse level has had the further cycles.
+  bool repeated_coarsely_ = false;
   bool keeps_communities_ = false;
   std::vector<std::vector<Vertex>>* recorded_ = nullptr;
   bool reports_ = false;

@@ -1,9 +1,10 @@
-// How much work leiden does at each effort. Every threshold of the method is here, with what it trades. They
-// were measured on the graphs of the `leiden` benchmark. Sizes count a level's arcs and vertices together.
+// How much work leiden does at each effort. Every threshold of its cycles is here, with what it trades; the
+// `ablation` benchmark measures each mechanism. Sizes count a level's arcs and vertices together.
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "commdet/cluster.hpp"
 
@@ -14,8 +15,20 @@ struct SweepLimit {
   int max_sweeps = 0;
   /// It also stops after a sweep in which at most this fraction of the vertices moved or wanted to.
   double moved_fraction = 0;
-  /// Or after one that gained less than this, in units of modularity, times the level's share of the graph.
-  double gain = 0;
+  /// See engine::Attention::parts. Fewer parts spare more reads of long rows, and miss more moves.
+  int attention = 0;
+};
+
+/// A greedy pass coarsens a level by letting each vertex follow one arc. It takes a third of the time of
+/// local moving, and the moves on the way up mend its mistakes, as long as one arc says much about a vertex.
+struct Greedy {
+  /// So it is used if the graph's mean weighted degree is below this many times its heaviest edge.
+  double below_degree = 0;
+  /// Rows longer than this many times the mean have no turn. A hub's best arc says the least about it, and
+  /// hubs hold most of the arcs.
+  double longest_row = 0;
+  /// The passes end at this share of the graph's vertices. Local moving costs little from there on.
+  double down_to = 0;
 };
 
 struct Preset {
@@ -24,38 +37,17 @@ struct Preset {
   SweepLimit down;
   /// On the way back up. Nothing follows these moves, so they go on for longer.
   SweepLimit up;
-  /// Levels larger than this share of the graph are aggregated by community without refinement, as in
-  /// Louvain. That saves a pass and shrinks the level faster, but the coarser levels cannot split a community
-  /// again.
-  double max_refined_size = 1;
-  /// Whether a cycle from singletons refines the first level. Those communities are still tiny, and where
-  /// they prove wrong, many vertices move on the way up and so call for a further cycle.
-  bool refine_first_level = true;
-  /// A large first level with a mean degree below this, and large coarse ones below half of it, are coarsened
-  /// by one greedy pass without local moving. That takes a third of the time, and the moves on the way up
-  /// mend its mistakes. On denser levels it makes too many.
-  std::int64_t greedy_degree = 0;
-  /// A first level below kSparseDegree stops at this moved fraction already. Smaller communities there leave
-  /// more to decide on the coarse levels, which decide it better.
-  double first_level_moved_fraction = 0;
-  /// In a cycle from a partition, large coarse levels get their local moving only on the way up.
-  bool skip_large_lifted_levels = false;
-  /// The first coarse level of at most this share of the graph gets a second cycle, which costs little there.
-  /// Only in a cycle from singletons.
-  double second_cycle_size = 0;
-  /// Gives dense coarse levels finer sub-rounds and more sweeps; see kDenseDegree.
-  bool slow_on_dense_levels = true;
-  /// They move at this share of the resolution. A few communities then take the lead,
-  /// where many would freeze in a poor optimum; on R-MAT graphs 0.9 gains 0.004.
-  double dense_resolution = 1;
-  /// If at least this fraction of a dense graph's vertices moved at the end of the first cycle, its
-  /// communities are weak. Leiden::perturb then gains about 0.005, and takes half as long again.
-  double moved_fraction_for_perturbing = 2;
+  Greedy greedy{};
+  /// A level that starts from singletons and has this share of the graph's size is aggregated without
+  /// refinement, as in Louvain. That saves a pass and shrinks it faster, but the coarser levels cannot split
+  /// its communities again.
+  double unrefined_share = INFINITY;
+  /// Spends more on graphs whose communities are weak; see kDenseDegree and kMovedForPerturbing.
+  bool weak_communities = false;
   /// Cycles after the first.
   int further_cycles = 0;
-  /// They run only if at least this fraction of the vertices moved at the end of the first.
-  double moved_fraction_for_further_cycles = 0;
-  /// And only if those moves gained this much. A further cycle gains up to half of what they did.
+  /// They run only if the moves that ended the first gained this much, in units of modularity. A further
+  /// cycle gains up to half of what they did.
   double gain_for_further_cycles = 0;
   /// The most independent runs, of which the best is kept; see starts_for().
   int max_starts = 1;
@@ -63,9 +55,10 @@ struct Preset {
   bool merge_until_stable = true;
 };
 
-/// Up to these sizes a cycle takes about a millisecond, and about ten. One cycle alone is easily unlucky
-/// there, and more cost little.
+/// Up to this size a cycle takes about a millisecond. One alone is easily unlucky there, and more cost
+/// little.
 constexpr std::int64_t kSmallGraph = 1 << 14;
+/// Up to this one it takes about ten, and updates and searches for a count can afford more.
 constexpr std::int64_t kMediumGraph = 1 << 17;
 
 constexpr Preset kFastSmall{.name = "fast_small",
@@ -74,44 +67,30 @@ constexpr Preset kFastSmall{.name = "fast_small",
                             .further_cycles = 1,
                             .merge_until_stable = false};
 constexpr Preset kFast{.name = "fast",
-                       .down = {.max_sweeps = 3, .moved_fraction = 0.3},
-                       .up = {.max_sweeps = 12, .moved_fraction = 0.005, .gain = 5e-4},
-                       .max_refined_size = 0.1,
-                       .greedy_degree = 16,
-                       .first_level_moved_fraction = 0.35,
-                       .slow_on_dense_levels = false,
+                       .down = {.max_sweeps = 2, .moved_fraction = 0.3, .attention = 32},
+                       .up = {.max_sweeps = 12, .moved_fraction = 0.02, .attention = 32},
+                       .greedy = {.below_degree = 16, .longest_row = 3, .down_to = 0.01},
+                       .unrefined_share = 0.1,
                        .merge_until_stable = false};
 constexpr Preset kDefaultSmall{.name = "default_small",
                                .down = {.max_sweeps = 12},
                                .up = {.max_sweeps = 16},
                                .further_cycles = 2,
                                .max_starts = 6};
-constexpr Preset kDefaultMedium{.name = "default_medium",
-                                .down = {.max_sweeps = 12, .moved_fraction = 0.15},
-                                .up = {.max_sweeps = 16, .moved_fraction = 0.002},
-                                .second_cycle_size = 1.0 / 16,
-                                .moved_fraction_for_perturbing = 0.23,
-                                .further_cycles = 1};
-constexpr Preset kDefaultLarge{.name = "default_large",
-                               .down = {.max_sweeps = 12, .moved_fraction = 0.15},
-                               .up = {.max_sweeps = 16, .moved_fraction = 0.002, .gain = 3e-5},
-                               .refine_first_level = false,
-                               .greedy_degree = 16,
-                               .first_level_moved_fraction = 0.35,
-                               .skip_large_lifted_levels = true,
-                               .second_cycle_size = 1.0 / 16,
-                               .dense_resolution = 0.9,
-                               .moved_fraction_for_perturbing = 0.23,
-                               .further_cycles = 1,
-                               .moved_fraction_for_further_cycles = 0.02,
-                               .gain_for_further_cycles = 0.002};
-inline constexpr std::array kPresets{kFastSmall, kFast, kDefaultSmall, kDefaultMedium, kDefaultLarge};
+constexpr Preset kDefault{.name = "default",
+                          .down = {.max_sweeps = 12, .moved_fraction = 0.2, .attention = 32},
+                          .up = {.max_sweeps = 16, .moved_fraction = 0.002, .attention = 64},
+                          .greedy = {.below_degree = 12, .longest_row = 1.5, .down_to = 0.1},
+                          .unrefined_share = 1,
+                          .weak_communities = true,
+                          .further_cycles = 1,
+                          .gain_for_further_cycles = 0.002};
+inline constexpr std::array kPresets{kFastSmall, kFast, kDefaultSmall, kDefault};
 
 /// Effort::best runs the default's cycles inside its memetic search.
 constexpr const Preset& preset_for(Effort effort, std::int64_t size) {
   if (effort == Effort::fast) return size <= kSmallGraph ? kFastSmall : kFast;
-  if (size <= kSmallGraph) return kDefaultSmall;
-  return size <= kMediumGraph ? kDefaultMedium : kDefaultLarge;
+  return size <= kSmallGraph ? kDefaultSmall : kDefault;
 }
 
 /// The smaller the graph, the more of the preset's starts it gets, so that all together stay under about a
@@ -122,25 +101,33 @@ constexpr int starts_for(const Preset& preset, std::int64_t size) {
   return static_cast<int>((steps * preset.max_starts + kSteps - 1) / kSteps);
 }
 
-/// Refinement would leave most communities whole if their mean size is below this, so it is skipped.
-constexpr std::int64_t kSmallestWorthRefining = 3;
 /// Refinement has stalled if aggregating by community would remove this many times as many vertices. The
 /// connected components of the communities then serve as the groups, or there would be too many levels.
 constexpr std::int64_t kStalledRefinementDivisor = 8;
 
-/// A level is large if it has more than this share of the graph's size, and sparse below this mean degree.
-constexpr double kLargeLevel = 0.2;
-constexpr std::int64_t kSparseDegree = 24;
+/// Vertices that pick at once do not see each other's groups, so a greedy pass has 2 to this power
+/// sub-rounds.
+constexpr int kGreedySubroundBits = 3;
+/// After a greedy start, the further cycles run on the first level with at most this share of the vertices.
+/// They gain there most of what they would on the whole graph.
+constexpr double kFurtherCycleShare = 0.25;
+/// The whole graph gets them too if its moves gained this much, since the greedy groups were then poor.
+constexpr double kGainAfterPoorGroups = 0.02;
 
 /// A coarse level is dense from this mean degree on, if it has also kept this share of the graph's size. Weak
 /// communities first form there, and vertices that move at once then mislead each other, so sweeps have
-/// 2^kDenseSubroundBits sub-rounds and go on for longer.
+/// 2^kDenseSubroundBits sub-rounds and go on for longer. At a lower resolution a few communities take the
+/// lead, where many would freeze in a poor optimum.
 constexpr std::int64_t kDenseDegree = 16;
 constexpr double kUnshrunkLevel = 0.7;
 constexpr int kDenseSubroundBits = 4;
 constexpr double kDenseMovedFraction = 0.05;
+constexpr double kDenseResolution = 0.9;
 
-/// A perturbation makes this many sweeps at this share of the resolution. From 0.3 to 0.8 gains alike.
+/// If at least this fraction of a dense graph's vertices moved at the end of the first cycle, its communities
+/// are weak. Leiden::perturb then gains about 0.005, and takes half as long again.
+constexpr double kMovedForPerturbing = 0.23;
+/// It makes this many sweeps at this share of the resolution. From 0.3 to 0.8 gains alike.
 constexpr int kPerturbingSweeps = 4;
 constexpr double kPerturbingResolution = 0.5;
 

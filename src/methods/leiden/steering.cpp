@@ -19,7 +19,7 @@ Outcome from_any_start(const Call& call, std::span<const Vertex> start) {
   if (call.graphs.size() == 1 || call.problem.level.size() <= kSmallGraph ||
       call.options.effort == Effort::fast)
     return leiden_from(call, start);
-  Preset preset = kDefaultMedium;
+  Preset preset = kDefault;
   preset.further_cycles = kFurtherCyclesOnLayers;
   return leiden_with(call, start, preset);
 }
@@ -51,7 +51,10 @@ bool needs_a_start(const Call& call, std::span<const Vertex> start, Solver solve
 
 std::vector<Vertex> quick_partition(const Call& call, const engine::Problem& problem) {
   const Options options{.seed = call.options.seed, .effort = Effort::fast};
-  return leiden_from(call.nested_with(problem, options), {}).labels.download();
+  // Constraints leave little room to mend the groups of a hasty greedy pass.
+  Preset preset = kFast;
+  preset.greedy = kDefault.greedy;
+  return leiden_with(call.nested_with(problem, options), {}, preset).labels.download();
 }
 
 /// Far below their natural size, communities fill up with whichever vertices come first. A higher resolution

@@ -65,7 +65,6 @@ Outcome update(const Call& call, std::span<const Vertex> start) {
   const engine::Problem problem = contracted(call, groups);
   Preset once = preset;
   once.further_cycles = 0;
-  once.second_cycle_size = 0;
   const std::vector<Vertex> coarse_start = engine.lift(partition, groups).labels.download();
   return expanded(call, leiden_with(call.with(problem, call.options), coarse_start, once),
                   std::move(groups.labels));
