@@ -3,7 +3,7 @@
 import csv
 import os
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
 import pytest
 from harness import METHODS, labels_of, modularity, parse_labels, read_rows, summary
@@ -25,9 +25,30 @@ MEDIANS = {
 }
 
 
-def catalogue() -> dict[str, dict[str, str]]:
-    with (GRAPHS / "graphs.tsv").open() as table:
+def catalogue(folder: Path = GRAPHS) -> dict[str, dict[str, str]]:
+    with (folder / "graphs.tsv").open() as table:
         return {row["name"]: row for row in csv.DictReader(table, delimiter="\t")}
+
+
+def undirected_graphs() -> list[object]:
+    """Each with the modularity that two iterations of a reference Leiden reach on it."""
+    return [
+        pytest.param(folder / row["file"], float(row["leiden_2_iterations"]), id=name)
+        for folder in (GRAPHS, GRAPHS / "large")
+        if (folder / "graphs.tsv").exists()
+        for name, row in catalogue(folder).items()
+        if row["leiden_2_iterations"]
+    ]
+
+
+@pytest.mark.parametrize(("graph", "reference"), undirected_graphs())
+def test_leiden_keeps_its_modularity(graph: Path, reference: float) -> None:
+    def mean_modularity(effort: str, seeds: int) -> float:
+        runs = (summary("cluster", graph, "--effort", effort, "--seed", seed) for seed in range(seeds))
+        return fmean(run["modularity"] for run in runs)
+
+    assert mean_modularity("default", 5) >= reference - 0.002
+    assert mean_modularity("fast", 3) >= reference - 0.015
 
 
 @pytest.mark.parametrize("cuts", [1, 9])
