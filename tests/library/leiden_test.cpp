@@ -105,6 +105,8 @@ TEST(HostLeiden, TheDefaultComesCloseToTheBestTilingOfALargeGrid) {
   for (int k = 1; k < kSide; ++k) tiling = std::max(tiling, 1 - (k - 1.0) / (kSide - 1) - 1.0 / (k * k));
   const Network network = grid(kSide);
   ASSERT_GT(network.vertices + 2 * std::ssize(network.links), methods::kSmallGraph);
+  // Greedy groups leave ragged borders, which no single move straightens. A second cycle on the whole grid
+  // would come within 0.003, but the default saves the time, since it would gain only about 0.0004.
   EXPECT_GE(run(network).modularity, tiling - 0.0035);
 }
 
@@ -152,6 +154,17 @@ TEST(Leiden, ConnectedAroundHubs) {
                   for (const Effort effort : {Effort::fast, Effort::standard})
                     expect_connected(form, run(form, {.effort = effort}).labels);
                 });
+}
+
+TEST(Leiden, GreedyGroupsKeepASizeLimit) {
+  // The leaves of a star all pick its centre at once.
+  Network network = star(60);
+  while (network.vertices + 2 * std::ssize(network.links) <= methods::kSmallGraph)
+    network = side_by_side(network, network);
+  for (const Effort effort : {Effort::fast, Effort::standard}) {
+    const Labels labels = run(network, {.effort = effort, .max_size = 4}).labels;
+    EXPECT_EQ(std::ranges::count(labels, 0), 4) << "community 0 is the largest";
+  }
 }
 
 TEST(Leiden, AWarmStartIsKeptWhereNothingIsBetter) {
