@@ -3,61 +3,17 @@
 //
 // Vertices are sorted by group. A thread sums the rows of a group's members in a hash table, and reserves
 // room for a batch of coarse rows with one atomic add. That takes one pass over the arcs, with no count
-// before and no copy after, but leaves the rows out of order.
+// before and no copy after, but leaves the rows out of order. A huge group is left for all threads to share.
 #include <optional>
 
+#include "cpu/members.hpp"
 #include "cpu/primitives.hpp"
-#include "cpu/workers.hpp"
+#include "cpu/shared_links.hpp"
 #include "engine/steps/partitions.hpp"
 #include "engine/steps/prepare.hpp"
 
 namespace commdet::cpu {
 namespace {
-
-/// The members of group g are members[first[g]] to members[first[g + 1] - 1].
-struct Members {
-  Buffer<Vertex> first;
-  Buffer<Vertex> members;
-};
-
-/// A counting sort of the vertices that may have an arc to another group. Each thread counts a range of them
-/// in a histogram of its own, so no counter is shared and members stay in order.
-Members sort_by_group(Device& device, const engine::Partition& groups) {
-  const auto n = static_cast<Offset>(groups.labels.size());
-  const Offset count = groups.communities;
-  // The histograms together take at most four entries a vertex.
-  const int parts = static_cast<int>(std::min<Offset>(device.team().threads_for(n), 4 * n / count));
-  const auto histograms = Buffer<Vertex>::zeros(device, parts * count);
-  const auto for_members = [&](const auto& f) {
-    device.team().for_parts(parts, [&](int part) {
-      const Vertex* labels = groups.labels.data();
-      const std::uint8_t* interior = groups.interior.data();
-      Vertex* histogram = histograms.data() + part * count;
-      for (Offset v = n * part / parts, end = n * (part + 1) / parts; v < end; ++v) {
-        if (interior == nullptr || interior[v] != engine::kInterior)
-          f(static_cast<Vertex>(v), histogram[labels[v]]);
-      }
-    });
-  };
-  for_members([](Vertex /*v*/, Vertex& counter) { ++counter; });
-
-  Members sorted{Buffer<Vertex>(device, count + 1), Buffer<Vertex>(device, n)};
-  Vertex* first = sorted.first.data();
-  Vertex* counters = histograms.data();
-  device.for_each(count, [=](Offset group) {
-    first[group] = 0;
-    for (int part = 0; part < parts; ++part) first[group] += counters[part * count + group];
-  });
-  first[count] = 0;
-  device.exclusive_sum(first, count + 1);
-  device.for_each(count, [=](Offset group) {
-    Vertex cursor = first[group];
-    for (int part = 0; part < parts; ++part) cursor += std::exchange(counters[part * count + group], cursor);
-  });
-  Vertex* members = sorted.members.data();
-  for_members([members](Vertex v, Vertex& cursor) { members[cursor++] = v; });
-  return sorted;
-}
 
 /// The coarse level's arrays, which threads fill from the front.
 template <class Sum>
@@ -66,7 +22,7 @@ struct CoarseRows {
   Offset* end;
   Vertex* heads;
   Sum* weights;
-  std::atomic<Offset>* used;
+  Offset* used;
 };
 
 /// Makes the rows of a range of groups. FineSum holds the sum of a fine row, and Sum that of a coarse one.
@@ -76,8 +32,8 @@ class RowMaker {
   RowMaker(const LevelView& level, const engine::Partition& groups, const Members& sorted, VectorUnits units,
            const LinksFor& links_for, const CoarseRows<Sum>& output)
       : level_(level),
-        first_(sorted.first.data()),
-        members_(sorted.members.data()),
+        first_(sorted.first()),
+        members_(sorted.vertices()),
         links_for_(links_for),
         output_(output),
         batch_(level, groups.labels.data(), units) {}
@@ -91,11 +47,7 @@ class RowMaker {
       runtime::prefetch(level_.begin + later);
       runtime::prefetch(level_.end + later);
       const Vertex v = members_[i];
-      for (Offset arc = level_.begin[v], last = level_.end[v]; arc < last; arc += kBatchArcs) {
-        const Offset length = std::min<Offset>(last - arc, kBatchArcs);
-        if (!batch_.has_room(length)) sum_batch();
-        batch_.add(v, arc, length);
-      }
+      batch_.add_in_parts(v, level_.begin[v], level_.degree(v), [&] { sum_batch(); });
     }
     sum_batch();
     close_groups_before(last_group);
@@ -136,7 +88,7 @@ class RowMaker {
       const Offset count = links_ ? links_->size() : 0;
       if (buffered_ + count > kBuffered) write_buffer();
       if (count > kBuffered) {
-        const Offset at = output_.begin[open_] = output_.used->fetch_add(count, std::memory_order_relaxed);
+        const Offset at = output_.begin[open_] = Atomics{}.add(output_.used, count);
         output_.end[open_] = at + links_->take(output_.heads + at, output_.weights + at, count);
         unwritten_ = ++open_;
         continue;
@@ -148,7 +100,7 @@ class RowMaker {
   }
 
   void write_buffer() {
-    const Offset at = output_.used->fetch_add(buffered_, std::memory_order_relaxed);
+    const Offset at = Atomics{}.add(output_.used, buffered_);
     std::copy_n(heads_, buffered_, output_.heads + at);
     std::copy_n(weights_, buffered_, output_.weights + at);
     for (buffered_ = 0; unwritten_ < open_; ++unwritten_) {
@@ -174,19 +126,73 @@ class RowMaker {
   Sum weights_[kBuffered];
 };
 
+/// Makes the row of a huge group on all threads.
+template <class Sum>
+void make_shared_row(Device& device, std::span<Worker> workers, const LevelView& level, const Vertex* labels,
+                     const Members& members, Vertex group, SharedLinks& links,
+                     const CoarseRows<Sum>& output) {
+  const Offset start = members.position_of(group);
+  links.sum(workers, labels, members.position_of(group + 1) - start,
+            [&](Offset begin, Offset end, const auto& add) {
+              for (Members::Place place = members.place_of(start + begin); begin < end;
+                   place = {place.member + 1, 0}) {
+                const Vertex v = members.vertices()[place.member];
+                const Offset length = std::min(level.degree(v) - place.arc, end - begin);
+                add(v, level.begin[v] + place.arc, length);
+                begin += length;
+              }
+            });
+  std::vector<Offset> starts;
+  output.begin[group] = *output.used;
+  for (const Worker& worker : workers)
+    starts.push_back(std::exchange(*output.used, *output.used + std::ssize(worker.labels)));
+  output.end[group] = *output.used;
+  Team& team = device.team();
+  team.for_indices(team.threads_for(kStepsAnArc * (output.end[group] - output.begin[group])),
+                   std::ssize(workers), [&](int /*thread*/, Offset part) {
+                     Offset arc = starts[part];
+                     for (const Vertex head : workers[part].labels) {
+                       output.heads[arc] = head;
+                       output.weights[arc++] = static_cast<Sum>(links.take(head));
+                     }
+                   });
+}
+
 template <class FineSum, class Sum>
 void make_rows(Device& device, Workers& workers, const LevelView& level, const engine::Partition& groups,
                const CoarseRows<Sum>& output) {
-  const Members sorted = sort_by_group(device, groups);
-  workers.use(device.team().threads_for(level.size()), [&](std::span<Worker> some) {
-    device.for_ranges(groups.communities, level.size(), [&](int thread, Offset begin, Offset end) {
+  const Members members(device, level, groups);
+  const Vertex* const labels = groups.labels.data();
+  const Offset arcs = std::max<Offset>(members.arcs(), 1);
+  const auto group_at = [&](Offset position) {
+    if (position == 0 || position == arcs) return position == 0 ? 0 : groups.communities;
+    return labels[members.vertices()[members.place_of(position).member]];
+  };
+  const int threads = device.team().threads_for(arcs);
+  const Offset huge = SharedLinks::worth_sharing_above(arcs, threads);
+  workers.use(threads, [&](std::span<Worker> some) {
+    // A chunk has the groups that end in it. It is much shorter than a huge group, which is therefore its
+    // first.
+    device.for_ranges(arcs, arcs, [&](int thread, Offset begin, Offset end) {
       device.team().check();
+      Vertex first = group_at(begin);
+      const Vertex last = group_at(end);
+      if (first == last) return;
+      if (members.position_of(first + 1) - members.position_of(first) > huge)
+        some[thread].hubs.push_back(first++);
       with_links<Sum>(
           some[thread].storage, groups.communities, [&]<class LinksFor>(const LinksFor& links_for) {
-            RowMaker<FineSum, Sum, LinksFor>(level, groups, sorted, device.units(), links_for, output)
-                .make(static_cast<Vertex>(begin), static_cast<Vertex>(end));
+            RowMaker<FineSum, Sum, LinksFor>(level, groups, members, device.units(), links_for, output)
+                .make(first, last);
           });
     });
+    SharedLinks links(device, level, groups.communities);
+    for (Worker& finder : some) {
+      for (const Vertex group : std::exchange(finder.hubs, {})) {
+        device.team().check();
+        make_shared_row(device, some, level, labels, members, group, links, output);
+      }
+    }
   });
 }
 
@@ -200,7 +206,7 @@ engine::Level contract(Device& device, Workers& workers, const LevelView& level,
   // Room for the worst case. What is not used is never touched, and is given back below.
   coarse.arcs = std::min(level.arcs, Offset{n} * (n - 1));
   coarse.head_storage = Buffer<Vertex>(device, coarse.arcs);
-  std::atomic<Offset> used = 0;
+  Offset used = 0;
   Offset* const begin = coarse.row_storage.data();
   Offset* const end = begin + n;
   Vertex* const heads = coarse.head_storage.data();

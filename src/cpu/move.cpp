@@ -67,32 +67,37 @@ struct Proposing {
 
 /// Mover::visit_neighbour over a whole row, without its branches, which could not be predicted.
 Weight visit_row(const Mover& mover, const Round& round, const Proposal& proposal) {
-  const Vertex* const heads = mover.level.heads;
+  if (!mover.must_visit(round, proposal)) return 0;
+  constexpr Offset kAtOnce = 128;
+  const LevelView& level = mover.level;
+  const Vertex* const heads = level.heads;
   const Vertex* const labels = mover.partition.labels;
   std::uint8_t* const state = mover.state;
   const Vertex target = proposal.target;
-  const Offset begin = mover.level.begin[proposal.vertex];
-  const Offset end = mover.level.end[proposal.vertex];
-  Weight loss = 0;
-  if (mover.flow[target].leaving != 0) {
-    for (Offset arc = begin; arc < end; ++arc) {
-      const Vertex u = heads[arc];
-      const Weight leaves =
-          Atomics{}.load(state + u) / engine::kProposing & static_cast<int>(labels[u] == target);
-      loss += mover.level.weight(arc) & -leaves;
-    }
-  }
-  if (!round.activate) return loss;
   const int reach = mover.reach_of(round, proposal.vertex);
-  // A store that would change nothing goes elsewhere, or it would take the cache line from other cores.
-  std::uint8_t unused = 0;
-  for (Offset arc = begin; arc < end; ++arc) {
-    const Vertex u = heads[arc];
-    const std::uint8_t was = Atomics{}.load(state + u);
-    std::uint8_t* const to[] = {state + u, &unused};
-    const int passed = was | static_cast<int>(labels[u] == target) |
-                       static_cast<int>(mover.is_beyond(reach, u, mover.level.weight(arc), was));
-    Atomics{}.store(to[passed & engine::kActive], static_cast<std::uint8_t>(was | engine::kActive));
+  Weight loss = 0;
+  for (Offset arc = level.begin[proposal.vertex], end = level.end[proposal.vertex]; arc < end;) {
+    // The arcs to inactive vertices outside the target.
+    Offset waking[kAtOnce];
+    std::size_t count = 0;
+    for (const Offset last = std::min(arc + kAtOnce, end); arc < last; ++arc) {
+      const Vertex u = heads[arc];
+      const int was = Atomics{}.load(state + u);
+      const int in_target = labels[u] == target ? 1 : 0;
+      loss += level.weight(arc) & -Weight{was / engine::kProposing & in_target};
+      waking[count] = arc;
+      count += ~(was | in_target) & engine::kActive;
+    }
+    if (!round.activate) continue;
+    // A store that would change nothing goes elsewhere, or it would take the cache line from other cores.
+    std::uint8_t unused = 0;
+    for (const Offset one : std::span(waking, count)) {
+      const Vertex u = heads[one];
+      const std::uint8_t was = Atomics{}.load(state + u);
+      std::uint8_t* const to[] = {state + u, &unused};
+      Atomics{}.store(to[mover.is_beyond(reach, u, level.weight(one), was) ? 1 : 0],
+                      static_cast<std::uint8_t>(was | engine::kActive));
+    }
   }
   return loss;
 }
@@ -105,7 +110,6 @@ void prefetch_neighbours(const Mover& mover, Vertex v) {
        std::span(mover.level.heads + begin, std::min(mover.level.end[v] - begin, kMostArcs))) {
     runtime::prefetch(mover.partition.labels + u);
     runtime::prefetch(mover.state + u);
-    runtime::prefetch(mover.level.vertex_weight + u);
   }
 }
 
@@ -160,7 +164,8 @@ engine::SweepCounts sweep(Device& device, Rounds& rounds, std::span<Worker> work
     monitor.check();
     const Round round = sweeps.round(index);
     rounds.choose(workers, round, question_of(device, mover, round), Proposing{mover, round, atomics});
-    for_proposals(device.team(), workers, kStepsAProposal + mover.level.arcs / mover.level.vertices,
+    for_proposals(device.team(), workers,
+                  kStepsAProposal + kStepsAnArc * mover.level.arcs / mover.level.vertices,
                   [&](int /*thread*/, std::span<Proposal> some) { admit(mover, round, some); });
     for_proposals(device.team(), workers, kStepsAProposal, [&](int thread, std::span<Proposal> some) {
       workers[thread].counts += commit(mover, atomics, some);

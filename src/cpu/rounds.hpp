@@ -10,14 +10,14 @@
 #pragma once
 
 #include "cpu/chooser.hpp"
-#include "cpu/device.hpp"
-#include "cpu/workers.hpp"
+#include "cpu/shared_links.hpp"
 
 namespace commdet::cpu {
 
 class Rounds {
  public:
-  Rounds(Device& device, const LevelView& level) : device_(device), level_(level) {}
+  Rounds(Device& device, const LevelView& level)
+      : device_(device), level_(level), hub_links_(device, level, level.vertices) {}
 
   /// Runs the choosing half of a sub-round.
   template <class Policy>
@@ -27,9 +27,7 @@ class Rounds {
     const Offset first_run = level_.shard.first >> round.bits;
     const Offset runs = round.runs(std::min(level_.shard.last, level_.vertices)) - first_run;
     const Offset work = level_.size() >> round.bits;
-    // Sharing a row costs an atomic for each link, so it pays only if one thread would keep the others
-    // waiting.
-    const Offset hub_degree = threads == 1 ? level_.max_degree : std::max(4 * kPiece, work / threads / 2);
+    const Offset hub_degree = SharedLinks::worth_sharing_above(work, threads);
     Team& team = device_.team();
     team.for_chunks(threads, runs, Team::chunk_for(runs, work, threads),
                     [&](int thread, Offset begin, Offset end) {
@@ -52,8 +50,6 @@ class Rounds {
   }
 
  private:
-  static constexpr Offset kPiece = 4 * kBatchArcs;
-
   template <class Policy>
   class Accepting final : public Choices {
    public:
@@ -118,8 +114,7 @@ class Rounds {
 
   Device& device_;
   const LevelView& level_;
-  /// By label; all 0 between hubs.
-  Buffer<Weight> hub_totals_;
+  SharedLinks hub_links_;
 };
 
 }  // namespace commdet::cpu

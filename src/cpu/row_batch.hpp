@@ -54,6 +54,17 @@ class RowBatch {
     padded_ += static_cast<int>(greater<Offset>(length, 1) + kBlockArcs - 1) & -kBlockArcs;
   }
 
+  /// The same for any length. Calls when_full(), which must scan(), each time that the next part does not
+  /// fit.
+  template <class WhenFull>
+  void add_in_parts(Vertex v, Offset begin, Offset length, const WhenFull& when_full) {
+    for (Offset arc = begin, last = begin + length; arc < last; arc += kBatchArcs) {
+      const Offset part = lesser<Offset>(last - arc, kBatchArcs);
+      if (!has_room(part)) when_full();
+      add(v, arc, part);
+    }
+  }
+
   /// Fills in the arrays below, and returns the number of rows. The next add() starts a new batch.
   int scan();
 

@@ -14,9 +14,9 @@ struct alignas(64) Worker {
   LinkStorage storage;
   /// The vertices of a chunk that take their turn.
   std::vector<Vertex> turns;
-  /// Those whose rows are left for all threads to share.
+  /// The vertices or groups whose rows are left for all threads to share.
   std::vector<Vertex> hubs;
-  /// Its share of the labels around a hub.
+  /// Its share of the labels around one; see SharedLinks.
   std::vector<Vertex> labels;
   std::vector<engine::Proposal> proposals;
   /// How many of the proposals have had their flow recorded.
@@ -29,14 +29,16 @@ struct alignas(64) Worker {
   }
 };
 
-/// What a proposal costs besides reading arcs, in the simple steps of Team::threads_for.
-constexpr Offset kStepsAProposal = 16;
+/// What a proposal costs and each arc that it reads, in the simple steps of Team::threads_for. Both are
+/// mostly cache misses.
+constexpr Offset kStepsAProposal = 64;
+constexpr Offset kStepsAnArc = 8;
 
 /// Calls f(thread, some proposals) on those of all workers, each of which takes about `steps`. A thread
 /// starts with its own, which its cache still holds.
 template <class F>
 void for_proposals(runtime::Team& team, std::span<Worker> workers, Offset steps, const F& f) {
-  constexpr Offset kFewestInAChunk = 128;
+  constexpr Offset kFewestInAChunk = 32;
   constexpr Offset kMostChunksOfAWorker = 8;
   Offset all = 0;
   Offset most = 0;

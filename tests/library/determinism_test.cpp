@@ -103,6 +103,15 @@ TEST_P(HostVectorUnits, Leiden) {
                 [](const Network& form) { expect_same_as_widest(form, {}); });
 }
 
+TEST_P(HostVectorUnits, LeidenWithACapOrALayer) {
+  const Network network = with_hub(clustered(5000), 3000);
+  const Csr layer(random_graph(network.vertices, 8000));
+  const GraphView layers[] = {layer.view()};
+  expect_same_as_widest(network, {.max_size = 40});
+  expect_same_as_widest(network, {.layers = layers});
+  expect_same_as_widest(network, {.max_size = 40, .layers = layers});
+}
+
 TEST_P(HostVectorUnits, ShortestPath) {
   for (const Network& network : {clustered(1100), side_by_side(path(300), grid(20))}) {
     for (const Linkage linkage : kLinkages)

@@ -1,5 +1,6 @@
 // The contracts of the multilevel primitives.
 #include <algorithm>
+#include <map>
 
 #include "support/engines.hpp"
 
@@ -134,6 +135,50 @@ TEST(Refine, MakesConnectedGroupsWhoseContractionKeepsTheObjective) {
       EXPECT_TRUE(bench.engine.terms(coarse, lifted) == terms);
       EXPECT_EQ(bench.engine.project(lifted, groups.labels).labels.download(), labels);
     });
+  });
+}
+
+TEST(HostContract, SumsHugeGroupsAndRowsOnSeveralThreads) {
+  constexpr int kVertices = 30000;
+  const Network network = with_hub(random_graph(kVertices, 3 * kVertices), kVertices - 1);
+  // Two groups hold a third of the vertices each, and the others are small.
+  Labels labels = random_labels(network.vertices, kVertices / 10);
+  for (Vertex v = 0; v < 2 * kVertices / 3; ++v) labels[v] = v % 2 * 1000;
+
+  using Rows = std::map<std::pair<Vertex, Vertex>, Weight>;
+  const auto rows_of = [](const engine::LevelView& level, const Labels& groups) {
+    Rows rows;
+    for (Vertex v = 0; v < level.vertices; ++v) {
+      for (Offset arc = level.begin[v]; arc < level.end[v]; ++arc) {
+        const Vertex head = groups[level.heads[arc]];
+        if (head != groups[v]) rows[{groups[v], head}] += level.weight(arc);
+      }
+    }
+    return rows;
+  };
+  for (const Network& form : {network, with_fractional_weights(network)}) {
+    for (const int threads : {1, 3, 16}) {
+      with_engine({.backend = Backend::cpu, .threads = threads}, form, {}, [&](const Workbench& bench) {
+        engine::Partition groups = bench.partition(labels);
+        bench.engine.compact(groups);
+        const engine::Level coarse = bench.engine.contract(bench.problem, bench.problem.level, groups);
+        const Rows expected = rows_of(bench.problem.level, groups.labels.download());
+        EXPECT_TRUE(rows_of(coarse, singletons(coarse.vertices)) == expected) << threads << " threads";
+        EXPECT_EQ(coarse.arcs, std::ssize(expected));
+      });
+    }
+  }
+}
+
+TEST(Refine, LongRowsPickNoGroup) {
+  // Every vertex of the clique has a longer row than any of the path.
+  const Network network = side_by_side(clique(6), path(40));
+  with_engine({.backend = backend()}, network, {}, [&](const Workbench& bench) {
+    engine::Partition whole_graph;
+    const engine::RefineRules rules{.penalty = bench.problem.penalty, .longest_row = 4};
+    const Labels groups = bench.engine.refine(bench.problem.level, whole_graph, rules).labels.download();
+    EXPECT_EQ(reference::count({groups.begin(), groups.begin() + 6}), 6);
+    EXPECT_LE(reference::count({groups.begin() + 6, groups.end()}), 25);
   });
 }
 
