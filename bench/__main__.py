@@ -10,6 +10,7 @@ from bench.process import CHECKOUT, BenchmarkError
 from bench.program import Program
 from bench.report import note, print_targets, progress
 from bench.suites import (
+    ablation,
     agglomerative,
     best,
     busy,
@@ -18,6 +19,7 @@ from bench.suites import (
     gpu_counts,
     leiden,
     mpi,
+    option_costs,
     overlap,
     planted,
     reading,
@@ -34,6 +36,8 @@ SUITES = {
     "shortest-path": shortest_path,
     "leiden": leiden,
     "scaling": scaling,
+    "ablation": ablation,
+    "option-costs": option_costs,
     "busy": busy,
     "small": small,
     "planted": planted,

@@ -15,6 +15,8 @@ from bench.program import Program
 from bench.report import note, progress
 
 SEED = 1
+# Smaller graphs take too little time to compare speeds.
+TIMED_FROM_EDGES = 100_000
 LFR_COMMON = {"average-degree": 20, "max-degree": 200, "min-size": 20, "max-size": 1000, "seed": SEED}
 LFR: dict[str, dict[str, float]] = {
     "lfr-1m": {"vertices": 100_000, "mixing": 0.3, **LFR_COMMON},
@@ -58,8 +60,15 @@ SHAPES: dict[str, Callable[[], shapes.Ends]] = {
 class RealGraph:
     path: Path
     edges: int
-    best_known: float
+    best_known: float | None
     status: str
+
+
+def read_table(folder: Path) -> list[dict[str, str]]:
+    if not (folder / "graphs.tsv").exists():
+        return []
+    with (folder / "graphs.tsv").open(newline="") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
 
 
 def read_real_graphs() -> dict[str, RealGraph]:
@@ -68,15 +77,21 @@ def read_real_graphs() -> dict[str, RealGraph]:
         note("Skipped the real graphs: COMMDET_DATA is not set.")
         return {}
     folder = Path(data) / "graphs"
-    with (folder / "graphs.tsv").open(newline="") as file:
-        return {
-            row["name"]: RealGraph(
-                folder / row["file"], int(row["edges"]), float(row["best_known"]), row["status"]
-            )
-            for row in csv.DictReader(file, delimiter="\t")
-            # Only the directed graphs have no best known modularity, and the peers cannot take them.
-            if row["best_known"]
-        }
+    graphs = {
+        row["name"]: RealGraph(
+            place / row["file"],
+            int(row["edges"]),
+            float(row["best_known"]) if "best_known" in row else None,
+            row.get("status", ""),
+        )
+        for place in (folder, folder / "large")
+        for row in read_table(place)
+        # Only the directed graphs leave this empty, and the peers cannot take them.
+        if row["leiden_2_iterations"]
+    }
+    if not graphs:
+        raise BenchmarkError(f"COMMDET_DATA is set, but {folder} has no graphs.tsv that lists a graph")
+    return graphs
 
 
 def write_whole(path: Path, write: Callable[[Path], None]) -> None:
@@ -90,6 +105,10 @@ def write_whole(path: Path, write: Callable[[Path], None]) -> None:
 class Catalogue:
     def __init__(self, program: Program, cache: Path, chosen: list[str] | None) -> None:
         self.real = read_real_graphs()
+        self.timed = [name for name, graph in self.real.items() if graph.edges >= TIMED_FROM_EDGES]
+        self.best_known = {
+            name: graph.best_known for name, graph in self.real.items() if graph.best_known is not None
+        }
         self._program = program
         self._cache = cache
         self._chosen = chosen

@@ -32,10 +32,6 @@ class Graph:
     def edges(self) -> int:
         return len(self.sources)
 
-    @property
-    def has_float_weights(self) -> bool:
-        return self.weights is not None and bool((self.weights != np.rint(self.weights)).any())
-
     @cached_property
     def weighted_degrees(self) -> Reals:
         leaving, entering = (

@@ -8,7 +8,7 @@ import argparse
 import shlex
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -30,6 +30,7 @@ class Medians:
 class Peer:
     name: str
     command: Sequence[object]
+    average_score: Callable[[Sequence[float]], float] = median
 
     def measure(self, graph: Graph, matrix: Path, threads: int, runs: int, timeout: float) -> Medians | None:
         """Reports a failure and returns None, so that the other contenders still run."""
@@ -50,7 +51,7 @@ class Peer:
         if len(seconds) != runs or min(seconds) <= 0:
             raise BenchmarkError(f"expected {runs} positive time(s), got {seconds}")
         scores = [graph.modularity(np.loadtxt(f"{prefix}.{run}", dtype=np.int64)) for run in range(runs)]
-        return Medians(median(seconds), median(scores))
+        return Medians(median(seconds), self.average_score(scores))
 
 
 def python_peer(name: str, *flags: object) -> Peer:

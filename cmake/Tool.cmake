@@ -24,6 +24,14 @@ target_include_directories(commdet_commands PRIVATE "${PROJECT_BINARY_DIR}/gener
 target_compile_options(commdet_commands PRIVATE -O1)
 set_source_files_properties(src/tool/commands/flags.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+# For the benchmarks. The tests build it too, so that it keeps up with the library.
+add_executable(commdet_probe bench/probe.cpp)
+commdet_configure(commdet_probe)
+target_link_libraries(commdet_probe PRIVATE commdet_commands)
+if(NOT COMMDET_TESTS)
+  set_target_properties(commdet_probe PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
 if(COMMDET_BENCHMARKS)
   find_package(benchmark REQUIRED)
   add_executable(commdet_primitives EXCLUDE_FROM_ALL bench/primitives.cpp)

@@ -28,7 +28,7 @@ def count_target(description: str, reached: list[bool], total: int, misses_allow
 
 
 def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
-    records = workbench.graphs.real
+    records = workbench.graphs.best_known
     if not records:
         return []
     peers = [python_peer(name, "--time-limit", options.time_limit) for name in options.peers]
@@ -37,12 +37,12 @@ def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
     proved: list[bool] = []
     unproved: list[bool] = []
     for graph in workbench.graphs.among(records):
-        record = records[graph.name]
+        best_known, status = records[graph.name], workbench.graphs.real[graph.name].status
         ours = workbench.program.cluster(graph, "--effort", "best", "--time-limit", options.time_limit)
         progress(f"{graph.name}: best, Q {ours.modularity:.6f}")
-        lead = round(ours.modularity, PUBLISHED_DIGITS) - record.best_known
-        (proved if record.status == "proved" else unproved).append(lead >= 0)
-        row = [graph.name, record.status, f"{record.best_known:.6f}"]
+        lead = round(ours.modularity, PUBLISHED_DIGITS) - best_known
+        (proved if status == "proved" else unproved).append(lead >= 0)
+        row = [graph.name, status, f"{best_known:.6f}"]
         row += [f"{ours.modularity:.6f}", f"{lead:+.6f}", f"{ours.seconds:.1f}"]
         for peer in peers:
             write_matrix_market(matrix, graph)
@@ -52,7 +52,7 @@ def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
     note(f"One run each, with a limit of {options.time_limit:g} s and {options.threads} thread(s) allowed.")
     header = ["graph", "status", "best known", "commdet", "lead", "seconds"]
     table("Modularity", [*header, *(title for peer in peers for title in (peer.name, "seconds"))], rows)
-    proved_total = sum(record.status == "proved" for record in records.values())
+    proved_total = sum(status == "proved" for record in records.values())
     return [
         count_target("proved optimum reached", proved, proved_total, 0),
         count_target(

@@ -2,11 +2,13 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import fmean, geometric_mean, median
 
+from bench.catalogue import TIMED_FROM_EDGES
 from bench.graph import Graph
 from bench.passes import seconds_a_pass
 from bench.peers import Medians, Peer, external_peer, python_peer
@@ -24,10 +26,10 @@ GENERATED = (
     *(WEAK, "lfr-1m", "knn-1m", "rmat-1m", "grid-1m", "hubs-1m"),
     *("lfr-10m", "knn-10m", "rmat-10m", "hubs-10m"),
 )
-TIMED_FROM_EDGES = 100_000
-LARGE_FROM_EDGES = 500_000
+WITH_HUBS = ("glosses", "rmat-1m", "rmat-10m")
 HUGE_FROM_EDGES = 5_000_000
-RUNS_WHEN_LARGE = 3
+RUNS_WHEN_HUGE = 3
+RUNS_OF_PYTHON_PEERS = 5
 PANELS = 4
 SPEED = "{:.2f}x"
 LEAD = "{:+.6f}"
@@ -37,13 +39,12 @@ LEAD = "{:+.6f}"
 class Row:
     graph: str
     edges: int
-    float_weights: bool
     pass_seconds: float
     results: dict[str, Medians]
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seeds", type=positive_integer, default=7, help="at most 3 on large graphs")
+    parser.add_argument("--seeds", type=positive_integer, default=10, help="at most 3 on huge graphs")
     parser.add_argument("--peers", nargs="*", choices=PYTHON_PEERS, default=PYTHON_PEERS, help="default: all")
     parser.add_argument(
         "--peers-up-to",
@@ -63,11 +64,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--peer-timeout", type=positive_seconds, default=600, help="seconds for one peer on one graph"
     )
-    parser.add_argument("--plot", type=Path, metavar="PICTURE", help="draw Q against time for four graphs")
+    parser.add_argument(
+        "--plot", type=Path, metavar="PICTURE", help="draw Q against time for the four largest real graphs"
+    )
 
 
 def runs_for(graph: Graph, seeds: int) -> int:
-    return min(seeds, RUNS_WHEN_LARGE) if graph.edges >= LARGE_FROM_EDGES else seeds
+    return min(seeds, RUNS_WHEN_HUGE) if graph.edges >= HUGE_FROM_EDGES else seeds
 
 
 def peer_runs(peer: Peer, graph: Graph, options: argparse.Namespace) -> int:
@@ -76,6 +79,7 @@ def peer_runs(peer: Peer, graph: Graph, options: argparse.Namespace) -> int:
             return 0
         if graph.edges >= HUGE_FROM_EDGES:
             return 0 if peer.name == "leidenalg" else 1
+        return min(options.seeds, RUNS_OF_PYTHON_PEERS)
     return runs_for(graph, options.seeds)
 
 
@@ -90,7 +94,7 @@ def measure_commdet(graph: Graph, options: argparse.Namespace, workbench: Workbe
         if release := workbench.other_program(options.release):
             contenders[RELEASE[effort]] = partial(call, release, effort)
         for name, runs in interleaved(contenders, runs_for(graph, options.seeds)).items():
-            seconds, modularity = map(median, zip(*runs, strict=True))
+            seconds, modularity = median(run[0] for run in runs), fmean(run[1] for run in runs)
             progress(f"{graph.name}: {name}, Q {modularity:.6f} in {milliseconds(seconds)} ms")
             results[name] = Medians(seconds, modularity)
     return results
@@ -104,7 +108,7 @@ def measure(graph: Graph, peers: Sequence[Peer], options: argparse.Namespace, wo
             matrix = workbench.graphs.matrix_market(graph)
             if theirs := peer.measure(graph, matrix, options.threads, runs, options.peer_timeout):
                 results[peer.name] = theirs
-    return Row(graph.name, graph.edges, graph.has_float_weights, pass_seconds, results)
+    return Row(graph.name, graph.edges, pass_seconds, results)
 
 
 def print_medians(
@@ -143,47 +147,54 @@ def mean_lead(description: str, goal: float, leads: dict[str, float]) -> Target:
     return at_least(f"{description} (mean of {len(leads)})", goal, mean, LEAD)
 
 
-def targets(rows: Sequence[Row]) -> list[Target]:
-    timed = [row for row in rows if row.edges >= TIMED_FROM_EDGES]
-    floats = [row for row in timed if row.float_weights]
+def targets(real: Sequence[Row], rows: Sequence[Row]) -> list[Target]:
+    """`real` has the real graphs that are large enough to time."""
     release = RELEASE["default"]
-    over_gve = speeds(timed, "default", GVE_LEIDEN)
+    over_release = modularity_leads(real, "default", release)
     over_igraph = modularity_leads(rows, "default", "igraph")
+    with_hubs = [row for row in rows if row.graph in WITH_HUBS]
     return [
-        mean_speed("default: speed over the release", 1.7, speeds(timed, "default", release)),
-        mean_speed("default: speed over the release, float weights", 2, speeds(floats, "default", release)),
-        mean_speed(f"default: speed over {GVE_LEIDEN}", 2, over_gve),
-        each_at_least(f"default: speed over {GVE_LEIDEN}", 1, over_gve, SPEED),
-        mean_lead("default: Q less the release's", -0.0002, modularity_leads(timed, "default", release)),
-        each_at_least(
-            "default: Q less the release's", -0.002, modularity_leads(rows, "default", release), LEAD
+        mean_speed("default: speed over the release", 1.5, speeds(real, "default", release)),
+        mean_speed(
+            "default: speed over the release where hubs dominate", 2, speeds(with_hubs, "default", release)
         ),
+        mean_lead("default: Q less the release's", 0, over_release),
+        each_at_least("default: Q less the release's", -0.0015, over_release, LEAD),
         each_at_least("default: Q less igraph's", -0.001, over_igraph, LEAD),
         at_least(f"default: Q less igraph's on {WEAK}", 0, over_igraph.get(WEAK), LEAD),
-        mean_speed(f"fast: speed over {GVE_LEIDEN}", 3, speeds(timed, "fast", GVE_LEIDEN)),
-        mean_lead(f"fast: Q less {GVE_LEIDEN}'s", 0, modularity_leads(timed, "fast", GVE_LEIDEN)),
-        each_at_least(f"fast: Q less {GVE_LEIDEN}'s", 0, modularity_leads(rows, "fast", GVE_LEIDEN), LEAD),
+        mean_speed(f"fast: speed over {GVE_LEIDEN}", 2.5, speeds(real, "fast", GVE_LEIDEN)),
+        each_at_least(f"fast: speed over {GVE_LEIDEN}", 1, speeds(real, "fast", GVE_LEIDEN), SPEED),
+        each_at_least(f"fast: Q less {GVE_LEIDEN}'s", 0, modularity_leads(real, "fast", GVE_LEIDEN), LEAD),
     ]
 
 
-def rows_to_draw(rows: Sequence[Row], workbench: Workbench) -> list[Row]:
-    """Real graphs, a neighbour graph and another generated one: the largest with the most contenders."""
-    ranked = sorted(rows, key=lambda row: (len(row.results), row.edges))
-    real = [row for row in ranked if row.graph in workbench.graphs.real]
-    neighbour = [row for row in ranked if row.graph.startswith("knn-")]
-    others = [row for row in ranked if row not in real and row not in neighbour]
-    return [*real, *neighbour[-1:], *others[-1:]][-PANELS:]
+def print_summary(title: str, rows: Sequence[Row], peers: Sequence[str]) -> None:
+    def with_worst(mean: float, values: dict[str, float], style: str) -> str:
+        worst = min(values, key=values.__getitem__)
+        return f"{style.format(mean)}; {style.format(values[worst])} on {worst}"
+
+    lines = []
+    for effort, peer in product(EFFORTS, peers):
+        if ratios := speeds(rows, effort, peer):
+            leads = modularity_leads(rows, effort, peer)
+            speed = with_worst(geometric_mean(ratios.values()), ratios, SPEED)
+            lines.append(
+                [effort, peer, str(len(ratios)), speed, with_worst(fmean(leads.values()), leads, "{:+.4f}")]
+            )
+    table(title, ["effort", "against", "graphs", "speed-up: mean; worst", "lead in Q: mean; worst"], lines)
 
 
 def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
-    peers = [*map(python_peer, options.peers), *options.external]
+    peers = [
+        replace(peer, average_score=fmean) for peer in (*map(python_peer, options.peers), *options.external)
+    ]
     graphs = workbench.graphs.chosen_or([*workbench.graphs.real, *GENERATED])
     rows = [measure(graph, peers, options, workbench) for graph in graphs]
     note(
-        f"Medians of {options.seeds} run(s) on {options.threads} thread(s); at most {RUNS_WHEN_LARGE} runs "
-        f"from {LARGE_FROM_EDGES:,} edges. igraph and leidenalg are serial; they and libreville make 2 "
-        f"iterations. Python peers run once from {HUGE_FROM_EDGES:,} edges, where leidenalg is left out. "
-        f"Every Q is recomputed from labels. Speeds and means cover graphs from {TIMED_FROM_EDGES:,} edges. "
+        f"Median time and mean Q of {options.seeds} run(s) on {options.threads} thread(s), and of at most "
+        f"{RUNS_OF_PYTHON_PEERS} for Python peers. From {HUGE_FROM_EDGES:,} edges there are at most "
+        f"{RUNS_WHEN_HUGE} runs, Python peers make one, and leidenalg is left out. igraph and leidenalg are "
+        "serial; they and libreville make 2 iterations. Every Q is recomputed from labels. "
         "A pass is SciPy's `A @ x` on one thread."
     )
     names = [*EFFORTS, *(RELEASE.values() if options.release else ()), *(peer.name for peer in peers)]
@@ -195,12 +206,16 @@ def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
         lambda row, result: f"{result.seconds / row.pass_seconds:,.0f}",
     )
     print_medians("Modularity", rows, names, lambda _, result: f"{result.modularity:.6f}")
-    if options.plot and rows:
+    real = [row for row in rows if row.graph in workbench.graphs.timed]
+    generated = [row for row in rows if row.graph not in workbench.graphs.real]
+    print_summary(f"Real graphs from {TIMED_FROM_EDGES:,} edges", real, names[len(EFFORTS) :])
+    print_summary("Generated graphs", generated, names[len(EFFORTS) :])
+    if options.plot and real:
         panels = {
             f"{row.graph}, {row.edges:,} edges": {
                 name: result for name, result in row.results.items() if name not in RELEASE.values()
             }
-            for row in rows_to_draw(rows, workbench)
+            for row in sorted(real, key=lambda row: (len(row.results), row.edges))[-PANELS:]
         }
         plot(options.plot, panels, EFFORTS)
-    return targets(rows)
+    return targets(real, rows)

@@ -1,10 +1,12 @@
-"""How the default effort scales with threads and edges, its serial share, and its peak memory."""
+"""How the default effort scales with threads, measured and modelled, and with edges; its peak memory."""
 
 import argparse
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from statistics import median
 
+from bench.cores import CHECKED_THREADS, measure_model, report_models
+from bench.probe import add_probe_option
 from bench.program import Summary
 from bench.report import (
     ABSENT,
@@ -23,8 +25,7 @@ from bench.workbench import Workbench, add_release_option, positive_integer
 
 FAMILIES = ("lfr", "knn", "rmat", "hubs")
 HUGE, TENTH_OF_HUGE = "lfr-100m", "lfr-10m"
-LARGEST_GROWTH = 14
-LARGEST_SERIAL_SHARE = 0.03
+LARGEST_GROWTH = 13
 SMALL_BELOW_EDGES = 10_000
 # Runs of under a millisecond differ by about this much with no change at all.
 LARGEST_OVERHEAD = 1.1
@@ -34,14 +35,13 @@ LARGEST_OVERHEAD = 1.1
 class Row:
     vertices: int
     edges: int
-    serial_seconds: float | None
-    parallel_seconds: float
+    # By the number of threads.
+    seconds: dict[int, float]
     peak_bytes: int
     equal_labels: bool | None
 
-    @property
-    def speedup(self) -> float | None:
-        return self.serial_seconds / self.parallel_seconds if self.serial_seconds else None
+    def speedup(self, threads: int) -> float | None:
+        return self.seconds[1] / self.seconds[threads] if {1, threads} <= self.seconds.keys() else None
 
     @property
     def budget_bytes(self) -> int:
@@ -53,6 +53,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--small-runs", type=positive_integer, default=25, help="on each small graph")
     parser.add_argument("--huge", action="store_true", help="also 100 million edges")
     add_release_option(parser)
+    add_probe_option(parser)
+
+
+def thread_counts(threads: int) -> list[int]:
+    return sorted({threads, *(2**power for power in range(threads.bit_length()))})
 
 
 def summary_on(name: str, threads: int, workbench: Workbench) -> Summary:
@@ -63,45 +68,29 @@ def summary_on(name: str, threads: int, workbench: Workbench) -> Summary:
 
 
 def measure(name: str, runs: int, summarise: Callable[[Iterable[float]], float], workbench: Workbench) -> Row:
-    """The huge graph is not run on one thread."""
+    """The huge graph is run only on all threads."""
     progress(f"{name}: {runs} run(s) at each thread count")
     threads = workbench.program.threads
-    counts = {threads} if name == HUGE else {1, threads}
-    summaries: dict[int, list[Summary]] = {count: [] for count in sorted(counts)}
+    counts = [threads] if name == HUGE else thread_counts(threads)
+    summaries: dict[int, list[Summary]] = {count: [] for count in counts}
     equal = []
     for _ in range(runs):
-        # Alternating lets a change in the machine's load fall on both thread counts alike.
+        # Alternating lets a change in the machine's load fall on all thread counts alike.
         for count, made in summaries.items():
             made.append(summary_on(name, count, workbench))
         if len(counts) > 1:
-            first, second = (workbench.scratch / f"labels-{count}.tsv" for count in counts)
-            equal.append(first.read_bytes() == second.read_bytes())
+            labels = {(workbench.scratch / f"labels-{count}.tsv").read_bytes() for count in counts}
+            equal.append(len(labels) == 1)
     seconds = {
         count: summarise(one["seconds"]["cluster"] for one in made) for count, made in summaries.items()
     }
     return Row(
         vertices=summaries[threads][0]["vertices"],
         edges=summaries[threads][0]["edges"],
-        serial_seconds=seconds.get(1),
-        parallel_seconds=seconds[threads],
+        seconds=seconds,
         peak_bytes=max(one["peak_resident_bytes"] for made in summaries.values() for one in made),
         equal_labels=all(equal) if equal else None,
     )
-
-
-def serial_shares(names: Iterable[str], workbench: Workbench) -> dict[str, float]:
-    """From a run of its own, so that timing the loops disturbs no other figure."""
-    shares = {}
-    for name in names:
-        progress(f"{name}: serial share")
-        seconds = workbench.program.summary(
-            workbench.graphs.edge_list(name), "--threads", 2, environment={"COMMDET_PARALLEL_TIME": "1"}
-        )["seconds"]
-        if "parallel" not in seconds:
-            note("The program does not report `seconds.parallel`, so the serial share is unknown.")
-            break
-        shares[name] = 1 - seconds["parallel"] / seconds["cluster"]
-    return shares
 
 
 def release_peaks(names: Iterable[str], options: argparse.Namespace, workbench: Workbench) -> dict[str, int]:
@@ -115,17 +104,18 @@ def release_peaks(names: Iterable[str], options: argparse.Namespace, workbench: 
 
 
 def print_times(title: str, rows: dict[str, Row], threads: int) -> None:
-    lines = [
-        [
-            name,
-            f"{row.edges:,}",
-            milliseconds(row.serial_seconds) if row.serial_seconds else ABSENT,
-            milliseconds(row.parallel_seconds),
-            f"{row.speedup:.2f}x" if row.speedup else ABSENT,
-        ]
-        for name, row in rows.items()
-    ]
-    table(title, ["graph", "edges", "1 thread, ms", f"{threads} threads, ms", "speed-up"], lines)
+    counts = thread_counts(threads)
+
+    def cell(row: Row, count: int) -> str:
+        if count not in row.seconds:
+            return ABSENT
+        speedup = row.speedup(count) if count != 1 else None
+        return milliseconds(row.seconds[count]) + (f", {speedup:.2f}x" if speedup else "")
+
+    lines = [[name, f"{row.edges:,}", *(cell(row, count) for count in counts)] for name, row in rows.items()]
+    table(
+        f"{title}: ms, and speed-up", ["graph", "edges", *(f"{count} thread(s)" for count in counts)], lines
+    )
 
 
 def print_memory(rows: dict[str, Row], peaks_of_release: dict[str, int]) -> None:
@@ -145,19 +135,19 @@ def print_memory(rows: dict[str, Row], peaks_of_release: dict[str, int]) -> None
     )
 
 
-def growth_target(smaller: str, larger: str, rows: dict[str, Row]) -> Target:
+def growth_target(smaller: str, larger: str, rows: dict[str, Row], threads: int) -> Target:
     growth = None
     if smaller in rows and larger in rows:
-        growth = rows[larger].parallel_seconds / rows[smaller].parallel_seconds
+        growth = rows[larger].seconds[threads] / rows[smaller].seconds[threads]
     return at_most(f"time on {larger} over {smaller}", LARGEST_GROWTH, growth, "{:.1f}x")
 
 
 def family_targets(family: str, rows: dict[str, Row], threads: int) -> list[Target]:
     larger = f"{family}-10m"
-    speedup = rows[larger].speedup if larger in rows else None
+    speedup = rows[larger].speedup(threads) if larger in rows else None
     return [
         at_least(f"{larger}: speed of {threads} threads over 1", 1.6, speedup, "{:.2f}x"),
-        growth_target(f"{family}-1m", larger, rows),
+        growth_target(f"{family}-1m", larger, rows, threads),
     ]
 
 
@@ -182,28 +172,25 @@ def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
     )
     large = {name: measure(name, options.runs, median, workbench) for name in large_names}
     small = {name: measure(name, options.small_runs, min, workbench) for name in small_names}
-    shares = serial_shares((name for name in large if name.endswith("-10m")), workbench)
+    models = {name: measure_model(graphs.edge_list(name), options) for name in large if name.endswith("-10m")}
     peaks_of_release = release_peaks(large, options, workbench)
 
     note("Peak memory is the whole process's, reading the file included.")
     print_times(f"Large graphs, median of {options.runs} run(s)", large, options.threads)
     print_memory(large, peaks_of_release)
-    table(
-        "Serial share on 2 threads",
-        ["graph", "share"],
-        [[name, f"{one:.1%}"] for name, one in shares.items()],
-    )
+    checked = {name: speedup for name in models if (speedup := large[name].speedup(CHECKED_THREADS))}
+    model_targets = report_models(models, checked)
     print_times(f"Small graphs, fastest of {options.small_runs} run(s)", small, options.threads)
 
-    overheads = {name: 1 / row.speedup for name, row in small.items() if row.speedup}
+    overheads = {name: row.seconds[options.threads] / row.seconds[1] for name, row in small.items()}
     equal = [row.equal_labels for row in (large | small).values() if row.equal_labels is not None]
     return [
         *(target for family in FAMILIES for target in family_targets(family, large, options.threads)),
-        growth_target(TENTH_OF_HUGE, HUGE, large),
-        each_at_most("serial share at 10 million edges", LARGEST_SERIAL_SHARE, shares, "{:.1%}"),
+        growth_target(TENTH_OF_HUGE, HUGE, large, options.threads),
+        *model_targets,
         *memory_targets(large, peaks_of_release),
         each_at_most(
             f"small graphs: time on {options.threads} threads over 1", LARGEST_OVERHEAD, overheads, "{:.2f}x"
         ),
-        holds("equal labels at both thread counts", all(equal) if equal else None),
+        holds("equal labels at every thread count", all(equal) if equal else None),
     ]

@@ -29,7 +29,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
     rows, targets, ratios = [], [], {}
     matrix = workbench.scratch / "graph.mtx"
-    for graph in workbench.graphs.chosen_or(workbench.graphs.real):
+    for graph in workbench.graphs.chosen_or(workbench.graphs.best_known):
         ours = workbench.medians(graph, options.seeds, "--method", "spectral")
         if graph.name in FLOORS:
             targets.append(at_least(f"{graph.name}: median Q", FLOORS[graph.name], ours.modularity, "{:.4f}"))

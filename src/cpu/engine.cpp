@@ -55,13 +55,16 @@ class Engine final : public engine::EngineBase<Device> {
 
   engine::SweepCounts move_here(const LevelView& level, Partition& partition, const engine::MoveRules& rules,
                                 const runtime::Monitor& monitor) override {
+    const Team::Stage stage(team(), "move");
     return cpu::move(device(), workers_, level, partition, rules, monitor);
   }
   Partition refine_here(const LevelView& level, Partition& partition,
                         const engine::RefineRules& rules) override {
+    const Team::Stage stage(team(), "refine");
     return cpu::refine(device(), workers_, level, partition, rules);
   }
   engine::Level contract_here(const LevelView& level, const Partition& groups, bool wide) override {
+    const Team::Stage stage(team(), "contract");
     return cpu::contract(device(), workers_, level, groups, wide);
   }
   std::unique_ptr<engine::Peers> meet(runtime::Ranks& ranks, const engine::Shard& own) override {

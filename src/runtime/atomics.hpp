@@ -1,7 +1,17 @@
 // Atomic operations for the steps that the CPU runs on several threads.
 #pragma once
 
+#include <cstdint>
+#include <vector>
+
 namespace commdet::runtime {
+
+/// Null, but while a LoopModel collects the address of each shared read-modify-write.
+inline std::vector<std::uintptr_t>* logged_updates = nullptr;
+
+__attribute__((noinline, cold)) inline void log_update(const void* at) {
+  logged_updates->push_back(reinterpret_cast<std::uintptr_t>(at));
+}
 
 /// Relaxed atomics, which fall back to plain operations when one thread runs the loop.
 struct Atomics {
@@ -9,7 +19,10 @@ struct Atomics {
 
   template <class T>
   T add(T* at, T value) const {
-    if (shared) return __atomic_fetch_add(at, value, __ATOMIC_RELAXED);
+    if (shared) {
+      if (logged_updates != nullptr) log_update(at);
+      return __atomic_fetch_add(at, value, __ATOMIC_RELAXED);
+    }
     *at += value;
     return *at - value;
   }
@@ -34,6 +47,7 @@ struct Atomics {
   template <class T>
   T compare_exchange(T* at, T expected, T desired) const {
     if (shared) {
+      if (logged_updates != nullptr) log_update(at);
       __atomic_compare_exchange_n(at, &expected, desired, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED);
       return expected;
     }

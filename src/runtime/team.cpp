@@ -12,6 +12,8 @@
 #include <thread>
 #include <utility>
 
+#include "runtime/loop_model.hpp"
+
 namespace commdet::runtime {
 namespace {
 
@@ -194,6 +196,14 @@ Team::~Team() {
     static_cast<void>(helpers_.release());  // NOLINT(bugprone-unused-return-value)
 }
 
+Team::Stage::Stage(Team& team, const char* name) : model_(team.model_) {
+  if (model_ != nullptr) outer_ = model_->enter(name);
+}
+
+Team::Stage::~Stage() {
+  if (model_ != nullptr) model_->enter(outer_);
+}
+
 void Team::share_out(int threads, std::int64_t count, Body body) {
   if (helpers_ && !helpers_->alive())
     static_cast<void>(helpers_.release());  // NOLINT(bugprone-unused-return-value)
@@ -205,19 +215,29 @@ void Team::share_out(int threads, std::int64_t count, Body body) {
   }
   body_ = body;
   threads_ = threads;
+  if (model_ != nullptr) {
+    std::vector<int> helped(threads);
+    return model_->run(threads, [&](int thread) { return run_next(thread, helped[thread]); });
+  }
   helpers_->run(threads - 1);
   parallel_seconds_ += stopwatch.seconds();
   if (failed_.exchange(false)) std::rethrow_exception(std::exchange(failure_, {}));
 }
 
-void Team::work(int thread) noexcept try {
-  for (int helped = 0; helped < threads_; ++helped) {
+bool Team::run_next(int thread, int& helped) {
+  for (; helped < threads_ && !failed_.load(std::memory_order_relaxed); ++helped) {
     Share& share = shares_[(thread + helped) % threads_];
-    while (share.next.load(std::memory_order_relaxed) < share.end &&
-           !failed_.load(std::memory_order_relaxed)) {
-      const std::int64_t index = share.next.fetch_add(1, std::memory_order_relaxed);
-      if (index < share.end) body_.call(body_.closure, thread, index);
-    }
+    if (share.next.load(std::memory_order_relaxed) >= share.end) continue;
+    const std::int64_t index = share.next.fetch_add(1, std::memory_order_relaxed);
+    if (index >= share.end) continue;
+    body_.call(body_.closure, thread, index);
+    return true;
+  }
+  return false;
+}
+
+void Team::work(int thread) noexcept try {
+  for (int helped = 0; run_next(thread, helped);) {
   }
 } catch (...) {
   if (!failed_.exchange(true)) failure_ = std::current_exception();

@@ -16,6 +16,8 @@
 
 namespace commdet::runtime {
 
+class LoopModel;
+
 /// One caller's threads. They start with the first loop that needs them, and again after a fork.
 class Team {
  public:
@@ -90,6 +92,22 @@ class Team {
   /// The time so far in loops that were shared out. The rest of a call is its serial part.
   [[nodiscard]] double parallel_seconds() const { return parallel_seconds_; }
 
+  /// From now on, the model runs the loops in place of threads. Null ends that.
+  void run_under(LoopModel* model) { model_ = model; }
+
+  /// While it lasts, a model counts the team's loops under this name.
+  class Stage {
+   public:
+    Stage(Team& team, const char* name);
+    Stage(const Stage&) = delete;
+    Stage& operator=(const Stage&) = delete;
+    ~Stage();
+
+   private:
+    LoopModel* model_;
+    std::string_view outer_;
+  };
+
  private:
   /// Handing a loop to a thread and waiting for it takes about as long as this many simple steps.
   static constexpr std::int64_t kWorkPerThread = 8192;
@@ -110,10 +128,14 @@ class Team {
 
   void share_out(int threads, std::int64_t count, Body body);
   void work(int thread) noexcept;
+  /// Runs a chunk of the thread's own share, or else of a later one. `helped` counts the shares that it has
+  /// found empty. Returns false if no chunk is left.
+  bool run_next(int thread, int& helped);
 
   std::vector<Share> shares_;
   std::unique_ptr<Helpers> helpers_;
   const Monitor* monitor_ = nullptr;
+  LoopModel* model_ = nullptr;
   double parallel_seconds_ = 0;
 
   // The loop at hand.

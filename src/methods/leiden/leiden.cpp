@@ -158,7 +158,7 @@ bool Leiden::group_greedily(const LevelView& level, Partition& partition) {
        .subround_bits = kGreedySubroundBits,
        .longest_row =
            static_cast<Offset>(preset_.greedy.longest_row * static_cast<double>(level.arcs) / level.linked),
-       .prefer_small = true});
+       .prefer_small = preset_.greedy.prefer_small});
   // Vertices that join at once can break a cap, or make a hub's group so heavy that they would gain by
   // leaving.
   const bool overshot =

@@ -29,6 +29,8 @@ struct Greedy {
   double longest_row = 0;
   /// The passes end at this share of the graph's vertices. Local moving costs little from there on.
   double down_to = 0;
+  /// See engine::GainEvaluator::favouring_small.
+  bool prefer_small = true;
 };
 
 struct Preset {
