@@ -29,7 +29,7 @@ struct Greedy {
   double longest_row = 0;
   /// The passes end at this share of the graph's vertices. Local moving costs little from there on.
   double down_to = 0;
-  /// See engine::GainEvaluator::favouring_small.
+  /// Smaller groups are better ones, but make more levels; see engine::GainEvaluator::favouring_small.
   bool prefer_small = true;
 };
 
@@ -68,12 +68,13 @@ constexpr Preset kFastSmall{.name = "fast_small",
                             .up = {.max_sweeps = 16},
                             .further_cycles = 1,
                             .merge_until_stable = false};
-constexpr Preset kFast{.name = "fast",
-                       .down = {.max_sweeps = 2, .moved_fraction = 0.3, .attention = 32},
-                       .up = {.max_sweeps = 12, .moved_fraction = 0.02, .attention = 32},
-                       .greedy = {.below_degree = 16, .longest_row = 3, .down_to = 0.01},
-                       .unrefined_share = 0.1,
-                       .merge_until_stable = false};
+constexpr Preset kFast{
+    .name = "fast",
+    .down = {.max_sweeps = 2, .moved_fraction = 0.3, .attention = 32},
+    .up = {.max_sweeps = 12, .moved_fraction = 0.05, .attention = 32},
+    .greedy = {.below_degree = 16, .longest_row = 8, .down_to = 0.01, .prefer_small = false},
+    .unrefined_share = 0.1,
+    .merge_until_stable = false};
 constexpr Preset kDefaultSmall{.name = "default_small",
                                .down = {.max_sweeps = 12},
                                .up = {.max_sweeps = 16},
