@@ -42,8 +42,9 @@ struct Shard {
   Offset arcs = -1;
 };
 
-/// A symmetric graph with positive integer weights. Rows are in no order and may repeat a neighbour: no
-/// result may depend on either. Loops count only through the vertex weights, and primitives pass over them.
+/// A symmetric graph with positive integer weights. Rows are in no order, on which no result may depend. They
+/// may repeat a neighbour and hold loops. Those count only through the vertex weights, and primitives pass
+/// over them; but leiden's shortcuts go by the lengths of rows as they are.
 struct LevelView {
   Vertex vertices = 0;
   Offset arcs = 0;

@@ -141,7 +141,7 @@ struct Mover {
   [[nodiscard]] COMMDET_SHARED bool is_beyond(int reach, Vertex head, Weight arc_weight,
                                               std::uint8_t was) const {
     return (static_cast<int>(reach != 0) & static_cast<int>(was != kInterior) &
-            static_cast<int>(level.vertex_weight[head] >> attention.size_exponent > reach * arc_weight)) != 0;
+            static_cast<int>(attention.degree_of(level.vertex_weight[head]) > reach * arc_weight)) != 0;
   }
 
   /// The weight that a proposer would lose along one arc, because its head may leave the target. Activates a

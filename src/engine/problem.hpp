@@ -42,7 +42,7 @@ struct FixedObjective {
   double withheld = 0;
   /// The weight of all edges, each counted once.
   Weight total = 0;
-  /// That of the heaviest edge as the caller gave it.
+  /// That of the heaviest entry in the caller's rows.
   Weight heaviest = 0;
   /// A weight w of the caller's is w * 2^exponent here.
   int exponent = 0;

@@ -13,6 +13,10 @@ struct Attention {
   int parts = 0;
   /// Column 0 holds weighted degrees times 2 to this power.
   int size_exponent = 0;
+
+  [[nodiscard]] COMMDET_SHARED Weight degree_of(Weight vertex_weight) const {
+    return size_exponent >= 0 ? vertex_weight >> size_exponent : vertex_weight << -size_exponent;
+  }
 };
 
 struct MoveRules {

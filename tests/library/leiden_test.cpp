@@ -167,6 +167,15 @@ TEST(Leiden, GreedyGroupsKeepASizeLimit) {
   }
 }
 
+TEST(HostLeiden, LayersWhoseWeightsTakeTheFinestScale) {
+  // Their columns are then scaled down from the degrees, where those of other graphs are scaled up.
+  const Network network = with_fractional_weights(clustered(3000));
+  ASSERT_GT(network.vertices + 2 * std::ssize(network.links), methods::kSmallGraph);
+  const Csr graph(network);
+  const GraphView same[] = {graph.view()};
+  EXPECT_NEAR(run(graph.view(), {.layers = same}).modularity, run(network).modularity, 0.01);
+}
+
 TEST(Leiden, AWarmStartIsKeptWhereNothingIsBetter) {
   // Each rotation of these six arcs is an optimum.
   for (const int turn : {0, 1, 2}) {

@@ -35,6 +35,13 @@ TEST(HostShares, GraphsThatTakeThePresetsForLargeOnes) {
   expect_as_in_one_process(with_directions(clustered(14000)), {.effort = Effort::fast}, {.ranks = 1});
 }
 
+TEST(Shares, AMoveActivatesAnInteriorVertexOfAnotherRankHoweverLightTheirEdge) {
+  Network network = nearest_neighbours(scaled(6000, 2800), 4);
+  for (std::size_t i = 0; i < network.links.size(); ++i) network.links[i].weight = i % 3 == 0 ? 1000 : 1;
+  for (int seed = 0; seed < scaled(4, 1); ++seed)
+    expect_as_in_one_process(network, {.seed = static_cast<std::uint64_t>(seed)}, {.ranks = 3});
+}
+
 TEST(Shares, AHub) {
   const int vertices = scaled(40000, 1800);
   expect_as_in_one_process(with_hub(ring_of_cliques(vertices / 3, 3), vertices - 3), {.effort = Effort::fast},

@@ -27,15 +27,13 @@ struct DisjointSets {
     return v;
   }
 
-  /// Returns a root of the union.
-  COMMDET_SHARED Vertex unite(Vertex a, Vertex b) const {
+  COMMDET_SHARED void unite(Vertex a, Vertex b) const {
     for (a = find(a), b = find(b); a != b; a = find(a), b = find(b)) {
       const Vertex high = greater(a, b);
       b = lesser(a, b);
       a = atomics.compare_exchange(parent + high, high, b);
       if (a == high) break;
     }
-    return b;
   }
 };
 

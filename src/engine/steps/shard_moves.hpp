@@ -6,7 +6,8 @@
 // what one process would have. A sub-round is:
 //
 //   1. Owners propose.             All gather the proposals, and add them to the flows.
-//   2. Owners judge.               All gather the verdicts, and commit.
+//   2. Owners judge.               All gather the verdicts, and commit. Under Attention, they first gather
+//                                  which vertices are interior, since those are always activated.
 //   3. A vertex that a proposer of another rank has activated is named to its owner, in a bitmap.
 #pragma once
 
@@ -16,12 +17,45 @@
 
 namespace commdet::engine {
 
+/// Each rank's part of a bitmap of the vertices.
+inline Ranges bytes_of(const Ranges& owners) {
+  Ranges bytes;
+  for (const Range& owned : owners) bytes.push_back({divide_up(owned.first, 8), divide_up(owned.last, 8)});
+  return bytes;
+}
+
+/// Marks the other ranks' vertices whose state is kInterior, until pass_activations().
+template <class Device>
+void learn_interior(Device& device, const Link& link, const Mover& mover, const Ranges& owners) {
+  const Offset n = mover.level.vertices;
+  const Ranges bytes = bytes_of(owners);
+  const Range own = bytes[link.ranks().rank()];
+  const Offset own_bytes = own.last - own.first;
+  const Buffer<std::uint8_t> buffer(device, divide_up(n, 8));
+  std::uint8_t* const bitmap = buffer.data();
+  std::uint8_t* const state = mover.state;
+  device.for_each(own_bytes, [=] COMMDET_STEP(Offset i) {
+    const Offset at = own.first + i;
+    int marks = 0;
+    for (Offset v = 8 * at; v < lesser(8 * at + 8, n); ++v)
+      marks |= (state[v] == kInterior ? 1 : 0) << (v - 8 * at);
+    bitmap[at] = static_cast<std::uint8_t>(marks);
+  });
+  link.all_gather(bitmap, bytes);
+  device.for_each(divide_up(n, 8) - own_bytes, [=] COMMDET_STEP(Offset foreign) {
+    const Offset at = foreign < own.first ? foreign : foreign + own_bytes;
+    const int marks = bitmap[at];
+    if (marks == 0) return;
+    for (Offset v = 8 * at; v < lesser(8 * at + 8, n); ++v)
+      state[v] = static_cast<std::uint8_t>((marks >> (v - 8 * at) & 1) * kInterior);
+  });
+}
+
 /// A rank keeps the state of its own vertices. That of the others is 0 between sub-rounds.
 template <class Device>
 void pass_activations(Device& device, const Link& link, const Mover& mover, const Ranges& owners) {
   const Offset n = mover.level.vertices;
-  Ranges bytes;
-  for (const Range& owned : owners) bytes.push_back({divide_up(owned.first, 8), divide_up(owned.last, 8)});
+  const Ranges bytes = bytes_of(owners);
   const Range own = bytes[link.ranks().rank()];
   const Buffer<std::uint8_t> outgoing(device, divide_up(n, 8));
   std::uint8_t* const bitmap = outgoing.data();
@@ -83,6 +117,7 @@ SweepCounts run_subround(Device& device, const Link& link, const Mover& mover, O
   if (all == 0) return counts;
 
   link.exchange(proposals, sent, proposals, received);
+  if (round.activate && mover.attention.parts != 0) learn_interior(device, link, mover, owners);
   const auto booking = device.atomics(all - own);
   device.for_each(all - own, [=] COMMDET_STEP(Offset i) {
     mover.set_state(proposals[own + i].vertex, kProposing);

@@ -28,7 +28,8 @@ class Leiden {
         penalty_(problem.penalty * resolution_factor),
         seeds_(seed) {}
 
-  /// One cycle from every vertex alone. If a cycle throws TimeUp, `partition` is the best so far.
+  /// One cycle from every vertex alone. After greedy passes, that includes the preset's further cycles on a
+  /// coarse level. If a cycle throws TimeUp, `partition` is the best so far.
   void solve(const engine::LevelView& level, engine::Partition& partition);
   engine::Partition solve(const engine::LevelView& level);
   /// One cycle from a partition, which is `settled` if it has just come from one. The objective never falls.
