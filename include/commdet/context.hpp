@@ -47,8 +47,8 @@ namespace api {
 class Engines;
 }
 
-/// Keeps threads, stream and scratch memory between calls. It serves one call at a time; any number
-/// of contexts may work at once.
+/// Keeps threads, stream and scratch memory between calls. It serves one call at a time, and a second call
+/// meanwhile throws InvalidInput. Any number of contexts may work at once.
 class COMMDET_API Context {
  public:
   /// Throws DeviceError if Backend::cuda is asked for and cannot be had.

@@ -84,7 +84,8 @@ Result cluster(Context& context, const GraphView& graph, const Options& options,
 
 Result api::cluster_with_workers(Context& context, const GraphView& graph, const Options& options,
                                  const Control& control, const methods::RemoteRecombiner& remote) {
-  Engines& engines = Engines::of(context);
+  const Engines::Lease lease(context);
+  Engines& engines = lease.engines;
   std::string failure;
   return on_backend(engines, graph, options, failure, [&](engine::Engine& engine) {
     Result result = run_on(engine, engines, {graph, Sizes::of(graph), options, control, remote});
@@ -95,7 +96,8 @@ Result api::cluster_with_workers(Context& context, const GraphView& graph, const
 
 std::vector<Vertex> api::make_child(Context& context, const GraphView& graph, const Options& options,
                                     const methods::Recombination& recombination) {
-  Engines& engines = Engines::of(context);
+  const Engines::Lease lease(context);
+  Engines& engines = lease.engines;
   std::string failure;
   return on_backend(engines, graph, options, failure, [&](engine::Engine& engine) {
     return make_child_on(engine, engines, {graph, Sizes::of(graph), options, {}}, recombination);
@@ -104,7 +106,8 @@ std::vector<Vertex> api::make_child(Context& context, const GraphView& graph, co
 
 Result cluster_edges(Context& context, const DeviceEdges& edges, const Options& options,
                      const Control& control) try {
-  api::Engines& engines = api::Engines::of(context);
+  const api::Engines::Lease lease(context);
+  api::Engines& engines = lease.engines;
   check_sizes(edges);
   api::check_options(options, edges.vertices, edges.directed);
   Options trusting = options;

@@ -30,6 +30,11 @@ Engines& Engines::of(Context& context) {
   return *context.engines_;
 }
 
+Engines::Lease::Lease(Context& context) : engines(of(context)) {
+  if (engines.leased_.test_and_set(std::memory_order_acquire))
+    throw InvalidInput("the context is serving another call; give each thread a context of its own");
+}
+
 engine::Engine& Engines::cpu() {
   if (!cpu_) cpu_ = cpu::make_engine(options_);
   return *cpu_;

@@ -1,6 +1,8 @@
 // What a Context holds.
 #pragma once
 
+#include <atomic>
+
 #include "engine/engine.hpp"
 
 namespace commdet::api {
@@ -11,6 +13,17 @@ class Engines {
   explicit Engines(const ContextOptions& options);
 
   static Engines& of(Context& context);
+
+  /// Holds a context for the length of one call. Throws InvalidInput if another call holds it.
+  class Lease {
+   public:
+    explicit Lease(Context& context);
+    Lease(const Lease&) = delete;
+    Lease& operator=(const Lease&) = delete;
+    ~Lease() { engines.leased_.clear(std::memory_order_release); }
+
+    Engines& engines;
+  };
 
   [[nodiscard]] Backend wanted() const { return options_.backend; }
   [[nodiscard]] int threads() const { return options_.threads; }
@@ -25,6 +38,7 @@ class Engines {
 
  private:
   ContextOptions options_;
+  std::atomic_flag leased_;
   std::unique_ptr<engine::Engine> cpu_;
   std::unique_ptr<engine::Engine> gpu_;
   std::optional<bool> has_device_;

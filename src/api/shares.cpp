@@ -50,7 +50,8 @@ void api::check_options_for_shards(const Options& options) {
 
 Result api::cluster_shard(Context& context, runtime::Ranks& ranks, const graph::Shard& shard,
                           const Options& options, const Control& control) {
-  Engines& engines = Engines::of(context);
+  const Engines::Lease lease(context);
+  Engines& engines = lease.engines;
   const GraphView rows = shard.view();
   check_options_for_shards(options);
   check_options(options, rows.vertices(), rows.directed);

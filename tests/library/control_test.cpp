@@ -137,6 +137,17 @@ TEST(HostContext, SeveralWorkAtOnce) {
   for (const Result& result : results) expect_same(result, run(csr.view()));
 }
 
+TEST(HostContext, RefusesASecondCallMeanwhile) {
+  const Csr csr(karate());
+  Context context({.backend = Backend::cpu});
+  const auto intrude = [&](const Progress&) {
+    std::thread([&] {
+      expect_failure<InvalidInput>([&] { (void)cluster(context, csr.view()); }, "serving another call");
+    }).join();
+  };
+  expect_same(cluster(context, csr.view(), {}, {.progress = intrude}), cluster(context, csr.view()));
+}
+
 TEST(HostContext, CanBeMoved) {
   Context first({.backend = Backend::cpu});
   Context second = std::move(first);
