@@ -32,8 +32,6 @@ enum class Feature {
 
   /// It goes on looking for a better answer until its time limit.
   searches_until_the_limit,
-  /// Under CUDA, the host makes no pass over the graph after the deadline.
-  finishes_on_the_device,
   /// Its labels may differ between the backends.
   rounds_by_backend,
 };
@@ -58,12 +56,6 @@ struct GraphSize {
 };
 constexpr std::int64_t kUnbounded = INT64_MAX;
 
-/// The seconds that one core of a usual server takes for a method's last passes, once it has stopped.
-struct FinishingCost {
-  double per_arc = 5e-9;
-  double per_vertex = 160e-9;
-};
-
 struct MethodInfo {
   Method method;
   /// At the command line and in Python.
@@ -80,7 +72,6 @@ struct MethodInfo {
   /// Up to this size the method ends within seconds, so `commdet-gpu bench` includes it by default.
   GraphSize quick_up_to;
   double default_time_limit = runtime::Monitor::kNever;
-  FinishingCost finishing{};
 
   [[nodiscard]] constexpr bool has(Feature feature) const { return features.has(feature); }
 };

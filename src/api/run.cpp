@@ -1,5 +1,7 @@
 #include "api/run.hpp"
 
+#include <numeric>
+
 #include "api/guard.hpp"
 #include "api/method_table.hpp"
 #include "graph/identifiers.hpp"
@@ -55,25 +57,17 @@ engine::OwnedGraph make_resident(Engine& engine, const DeviceEdges& edges, runti
   return engine.rows_of(edges);
 }
 
-/// When the method must stop, to leave time for scoring its partition.
+/// When the method must stop. No time is kept back for the passes that follow, since an estimate that was too
+/// high would cut short a run that fits the limit.
 double deadline_of(const methods::Call& call) {
   // Small graphs finish within this, whatever the limit.
   constexpr double kShortest = 0.025;
   // A method that searches until the limit stops by itself. This margin keeps a thread that is slightly late
   // from aborting the steps that follow the search.
   constexpr double kGrace = 0.04;
-  const MethodInfo& method = info_of(call.options.method);
-  const engine::LevelView& level = call.problem.level;
-  const bool searches = call.options.effort == Effort::best || method.has(Feature::searches_until_the_limit);
-  const bool on_device =
-      call.engine.backend() == Backend::cuda && method.has(Feature::finishes_on_the_device);
-  // The passes that find the memberships run whatever the time.
-  constexpr double kOverlapPerArc = 200e-9;
-  const auto arcs = static_cast<double>(level.arcs);
-  const double to_finish =
-      (on_device ? 0 : method.finishing.per_arc * arcs + method.finishing.per_vertex * level.vertices) +
-      (call.options.overlap ? kOverlapPerArc * arcs : 0);
-  return std::max(call.time_limit - to_finish, kShortest) + (searches ? kGrace : 0);
+  const bool searches = call.options.effort == Effort::best ||
+                        info_of(call.options.method).has(Feature::searches_until_the_limit);
+  return std::max(call.time_limit, kShortest) + (searches ? kGrace : 0);
 }
 
 /// Numbers the communities, and hands their labels to the caller.
@@ -119,6 +113,13 @@ void score(const methods::Call& call, const methods::Outcome& outcome) {
   result.modularity = static_cast<double>(modularity);
   if (!objective.counts_vertices) {
     result.quality = result.modularity;
+  } else if (!objective.exact_sizes) {
+    std::vector<long double> sizes(result.communities);
+    const std::vector<Vertex> labels = outcome.labels.download();
+    for (std::size_t v = 0; v < labels.size(); ++v) sizes[labels[v]] += call.options.vertex_weights[v];
+    const long double squares = std::inner_product(sizes.begin(), sizes.end(), sizes.begin(), 0.0L);
+    result.quality = static_cast<double>(
+        inside - objective.potts_penalty(squares, std::reduce(sizes.begin(), sizes.end())));
   } else if (!objective.exact) {
     result.quality = static_cast<double>(inside - objective.potts_penalty(outcome.terms));
   }
@@ -131,7 +132,9 @@ methods::Outcome run_method(const methods::Call& call) {
   if (call.problem.level.vertices <= *options.coarsen) {
     Options whole = options;
     whole.coarsen.reset();
-    return method.run(call.with(call.problem, whole));
+    methods::Call direct = call.with(call.problem, whole);
+    direct.hurried = true;
+    return method.run(direct);
   }
   const bool dendrogram = gives(options, Feature::dendrogram);
   return methods::coarsened(call, {.run = method.run,
@@ -162,6 +165,12 @@ void solve(const methods::Call& call) {
   drop_outdated(call.options, result);
   result.timed_out = monitor.timed_out();
   if (result.timed_out) result.notes.emplace_back("the time limit cut the method short");
+  if (call.problem.total == 0)
+    result.notes.emplace_back("the graph has no edges, or all their weights are 0; a weight of 0 is no edge");
+  if (call.problem.rough_sizes) {
+    result.notes.emplace_back(
+        "the vertex weights span too many powers of ten, so the lightest were rounded; lower the heaviest");
+  }
 
   monitor.begin("labels");
   result.communities = call.engine.rank_by_size(outcome.labels, outcome.bound);

@@ -59,6 +59,10 @@ struct FixedObjective {
   /// Under constant Potts: the sum of the sizes, and that of the layers' weights.
   long double total_size = 0;
   double pair_weight = 1;
+  /// False if the penalised sizes are too unlike the caller's vertex weights to give the objective's value.
+  bool exact_sizes = true;
+  /// Whether light vertex weights were lost to rounding, so that they may not have had their effect.
+  bool rough_sizes = false;
 
   /// The weight of all edges in the caller's units.
   [[nodiscard]] long double given_total() const {
@@ -73,8 +77,11 @@ struct FixedObjective {
 
   /// What constant Potts charges for the pairs of vertices inside communities.
   [[nodiscard]] long double potts_penalty(const Terms& terms) const {
-    const long double squares = std::ldexp(static_cast<long double>(terms.squares), -2 * size_exponent);
-    return resolution * pair_weight * (squares - total_size) / (directed ? 1 : 2);
+    return potts_penalty(std::ldexp(static_cast<long double>(terms.squares), -2 * size_exponent), total_size);
+  }
+  /// The same, from the sums of the communities' squared sizes and of their sizes.
+  [[nodiscard]] long double potts_penalty(long double squares, long double sizes) const {
+    return resolution * pair_weight * (squares - sizes) / (directed ? 1 : 2);
   }
 
   /// A change of the objective, in the caller's units.

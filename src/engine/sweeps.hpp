@@ -27,6 +27,8 @@ struct MoveRules {
   int subround_bits = 2;
   /// With 0, sweeps go on until no single move gains.
   int max_sweeps = 0;
+  /// Without `max_sweeps`: if this is not 0, they give up after so many.
+  int patience = 0;
   /// Bounded sweeps also end once one leaves this many vertices, or fewer, moved or waiting.
   std::int64_t tolerance = 0;
   /// Nearly every vertex will move in the first sweep, so the second visits all instead of activating them.
@@ -119,7 +121,7 @@ class Sweeps {
     } else {
       // A move changes volumes, and so the gains of inactive vertices too. Only a sweep that visits every
       // vertex and leaves none moved or waiting proves a local optimum.
-      done_ = everyone_ && unsettled == 0;
+      done_ = (everyone_ && unsettled == 0) || sweep_ + 1 == rules_.patience;
       everyone_ = first_from_singletons() || unsettled == 0;
       stalled_ = counts.moved == 0 && counts.waiting != 0;
     }

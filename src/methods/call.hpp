@@ -25,6 +25,8 @@ struct Call {
   bool nested = false;
   /// Under Options::coarsen: how many of the caller's vertices each vertex of the problem stands for.
   std::span<const Vertex> group_sizes{};
+  /// The caller asked for coarsening, and so expects a bounded time even if the graph was too small for it.
+  bool hurried = false;
 
   void begin(const char* stage) const { nested ? monitor.check_stop() : monitor.begin(stage); }
 

@@ -10,6 +10,8 @@
 #include "methods/grouping.hpp"
 #include "methods/hierarchy.hpp"
 #include "methods/host_level.hpp"
+#include "methods/leiden/merge_down.hpp"
+#include "methods/leiden/steering.hpp"
 
 namespace commdet::methods {
 namespace {
@@ -80,6 +82,7 @@ Outcome coarsened(const Call& call, const GroupMethod& method) {
   const engine::Problem of_groups{problem, std::move(grouping.level)};
   Call inner = call.with(of_groups, options);
   inner.group_sizes = sizes;
+  inner.hurried = true;
   inner.time_limit -= 2 * call.monitor.seconds();
   const Outcome found = method.run(inner);
 
@@ -103,6 +106,14 @@ Outcome coarsened(const Call& call, const GroupMethod& method) {
   const engine::MoveRules rules = finishing_moves(problem.level, problem.penalty);
   call.monitor.in_time([&] { settle(call, engine, problem.level, partition, rules, Seeds(seeds.next())); });
   engine.compact(partition);
+  if (call.options.communities) {
+    // Moves that keep the count may cut a community in two. Its pieces then merge with their neighbours.
+    regardless_of_time(call, [&] {
+      engine::Partition parts = engine.connected_components(problem.level, partition.labels.data(), nullptr);
+      merge_down(engine, problem, problem.level, parts, *call.options.communities);
+      partition = std::move(parts);
+    });
+  }
   if (method.forces)
     result.forces = find_forces(call, HostLevel(engine, problem.level), partition.labels.download());
   const engine::Terms terms = engine.terms(problem.level, partition);

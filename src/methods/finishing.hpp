@@ -6,11 +6,13 @@
 
 namespace commdet::methods {
 
-/// Until none gains, but on a large level only while many do. Boundaries in a mesh creep for thousands of
-/// sweeps: on a grid of a million edges that takes 14 times as long, for 0.001 of modularity.
+/// Until none gains, but on a large level only while many do. Boundaries in a path or a mesh creep for
+/// thousands of sweeps: on a grid of a million edges that takes 14 times as long, for 0.001 of modularity.
 inline engine::MoveRules finishing_moves(const engine::LevelView& level, double penalty) {
   constexpr Offset kLargestAtRest = 1 << 21;
-  if (level.size() <= kLargestAtRest) return {.penalty = penalty};
+  // Other graphs come to rest well within this many sweeps.
+  constexpr int kPatience = 64;
+  if (level.size() <= kLargestAtRest) return {.penalty = penalty, .patience = kPatience};
   return {.penalty = penalty, .max_sweeps = 16, .tolerance = level.vertices / 500};
 }
 

@@ -228,18 +228,26 @@ class SecondJudgement {
   std::vector<std::pair<Vertex, double>> linked_;
 };
 
+/// If the time is up, the first judgement stands.
 Memberships find_memberships(const Call& call, const engine::Partition& partition, double penalty) {
-  const engine::Level simple = simple_level(call);
-  std::vector<Vertex> own = partition.labels.download();
-  const Memberships first(own, call.engine.further_memberships(simple, partition, penalty));
-  const HostLevel level(call.engine, simple);
-  SecondJudgement second(level, first, partition.communities, penalty);
+  engine::Level simple;
   std::vector<Membership> further;
-  for (Vertex v = 0; v < level.vertices; ++v) {
-    call.monitor.check_at(v);
-    second.judge(v, further);
-  }
-  return {std::move(own), std::move(further)};
+  regardless_of_time(call, [&] {
+    simple = simple_level(call);
+    further = call.engine.further_memberships(simple, partition, penalty);
+  });
+  Memberships found(partition.labels.download(), std::move(further));
+  call.monitor.in_time([&] {
+    const HostLevel level(call.engine, simple);
+    SecondJudgement second(level, found, partition.communities, penalty);
+    std::vector<Membership> judged;
+    for (Vertex v = 0; v < level.vertices; ++v) {
+      call.monitor.check_at(v);
+      second.judge(v, judged);
+    }
+    found = {partition.labels.download(), std::move(judged)};
+  });
+  return found;
 }
 
 /// Largest first, then by their members. Unless their number is fixed, those within another are dropped.
@@ -297,11 +305,10 @@ Outcome overlap(const Call& call, Outcome disjoint) {
   const engine::MoveRules rules = finishing_moves(level, objective.penalty);
   call.monitor.in_time([&] { settle(call, engine, level, partition, rules, Seeds(call.options.seed)); });
   engine.compact(partition);
-  // What follows takes a few passes, and runs whatever the time.
-  call.monitor.set_deadline(runtime::Monitor::kNever);
 
   // 3. Let each vertex join the further communities that gain enough.
   const Memberships memberships = find_memberships(call, partition, objective.penalty);
+  call.monitor.set_deadline(runtime::Monitor::kNever);
   result.overlapping = list_communities(call, memberships, std::exchange(partition, {}).communities);
 
   // 4. Label each vertex with its largest community, which gives a partition to score.

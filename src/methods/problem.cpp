@@ -16,20 +16,44 @@ using engine::Problem;
 constexpr int kSizeBits = 46;
 
 /// The caller's vertex weights in fixed point. Whole numbers stay exact. Others are rounded down, so that
-/// weights that just meet a cap still fit.
+/// weights that just meet a cap still fit, but never to 0.
 struct Sizes {
   std::vector<Weight> values;
   int exponent = 0;
   long double total = 0;
+  /// Some weight is off by a thousandth or more.
+  bool rough = false;
 };
 
-Sizes sizes_of(std::span<const double> weights, Vertex vertices) {
-  if (weights.empty()) return {std::vector<Weight>(vertices, 1), 0, static_cast<long double>(vertices)};
-  Sizes sizes{.total = std::accumulate(weights.begin(), weights.end(), 0.0L)};
-  if (sizes.total != 0) sizes.exponent = kSizeBits - 1 - std::ilogb(sizes.total);
-  for (const double weight : weights)
-    sizes.values.push_back(static_cast<Weight>(std::ldexp(weight, sizes.exponent)));
+/// No weight counts for more than `most`.
+Sizes sizes_of(std::span<const double> weights, Vertex vertices, double most = HUGE_VAL) {
+  Sizes sizes;
+  runtime::reserve_pages(sizes.values, vertices);
+  if (weights.empty()) {
+    sizes.values.assign(vertices, 1);
+    sizes.total = vertices;
+  }
+  for (const double weight : weights) sizes.total += std::min(weight, most);
+  if (!weights.empty() && sizes.total != 0) sizes.exponent = kSizeBits - 1 - std::ilogb(sizes.total);
+  for (const double weight : weights) {
+    const double scaled = std::ldexp(std::min(weight, most), sizes.exponent);
+    const Weight value = std::max<Weight>(static_cast<Weight>(scaled), weight > 0 ? 1 : 0);
+    sizes.values.push_back(value);
+    sizes.rough = sizes.rough || std::abs(static_cast<double>(value) - scaled) > scaled / 1000;
+  }
   return sizes;
+}
+
+/// Under constant Potts, a vertex of this weight repels even the lightest by more than all edges attract.
+/// Heavier ones behave alike, so they can count for this much, which leaves the precision to the light ones.
+double repelling_weight(const Problem& problem, const Options& options) {
+  if (options.communities || options.resolution == 0 || problem.total == 0) return HUGE_VAL;
+  double lightest = HUGE_VAL;
+  for (const double weight : options.vertex_weights)
+    lightest = weight > 0 ? std::min(lightest, weight) : lightest;
+  const long double repelling =
+      2 * problem.given_total() / (options.resolution * problem.pair_weight * lightest);
+  return std::max(static_cast<double>(repelling), lightest);
 }
 
 void check_bipartite(Engine& engine, const Problem& problem) {
@@ -109,22 +133,33 @@ Weight cap_of(const Sizes& sizes, const Options& options) {
   return static_cast<Weight>(std::min(std::ldexp(limit, sizes.exponent), 0x1p60));
 }
 
+void add_sizes(Engine& engine, Problem& problem, const Options& options) {
+  const Vertex vertices = problem.level.vertices;
+  HostColumns columns = HostColumns::of(engine, problem.level);
+  if (problem.counts_vertices) {
+    Sizes sizes = sizes_of(options.vertex_weights, vertices);
+    problem.exact_sizes = !sizes.rough;
+    if (sizes.rough) sizes = sizes_of(options.vertex_weights, vertices, repelling_weight(problem, options));
+    columns.values[0] = std::move(sizes.values);
+    problem.size_exponent = sizes.exponent;
+    problem.total_size = sizes.total;
+    problem.rough_sizes = sizes.rough;
+  }
+  if (options.max_size) {
+    Sizes sizes = sizes_of(options.vertex_weights, vertices);
+    const Weight cap = cap_of(sizes, options);
+    columns.add_cap(std::move(sizes.values), cap);
+    problem.rough_sizes = problem.rough_sizes || sizes.rough;
+  }
+  columns.store(engine, problem.level);
+}
+
 }  // namespace
 
 Problem make_problem(Engine& engine, std::span<const GraphView> graphs, const Options& options) {
   const bool layered = graphs.size() > 1 || !options.layer_weights.empty();
   Problem problem = layered ? several_layers(engine, graphs, options) : one_layer(engine, graphs[0], options);
-  if (options.max_size || !options.vertex_weights.empty()) {
-    HostColumns columns = HostColumns::of(engine, problem.level);
-    const Sizes sizes = sizes_of(options.vertex_weights, problem.level.vertices);
-    if (problem.counts_vertices) {
-      columns.values[0] = sizes.values;
-      problem.size_exponent = sizes.exponent;
-      problem.total_size = sizes.total;
-    }
-    if (options.max_size) columns.add_cap(sizes.values, cap_of(sizes, options));
-    columns.store(engine, problem.level);
-  }
+  if (options.max_size || !options.vertex_weights.empty()) add_sizes(engine, problem, options);
   problem.set_resolution(options.resolution);
   return problem;
 }
@@ -134,12 +169,13 @@ Problem borrow(const Problem& problem) {
 }
 
 HostColumns HostColumns::of(Engine& engine, const engine::LevelView& level) {
-  HostColumns columns{level.columns,
-                      {runtime::download(engine.memory(), level.vertex_weight, level.vertices)}};
+  HostColumns columns{level.columns, {}};
+  columns.values.push_back(runtime::download(engine.memory(), level.vertex_weight, level.vertices));
   const std::vector<Weight> extra =
       runtime::download(engine.memory(), level.extra_weights, Offset{level.vertices} * level.columns.extra());
   for (int k = 1; k < level.columns.count(); ++k) {
-    std::vector<Weight>& column = columns.values.emplace_back(level.vertices);
+    std::vector<Weight>& column = columns.values.emplace_back();
+    runtime::resize_pages(column, level.vertices);
     for (Vertex v = 0; v < level.vertices; ++v) column[v] = extra[level.columns.at(v, k)];
   }
   return columns;
@@ -151,10 +187,12 @@ void HostColumns::add_cap(std::vector<Weight> column, Weight cap) {
 }
 
 void HostColumns::store(Engine& engine, engine::Level& level) const {
-  std::vector<Weight> extra(Offset{level.vertices} * layout.extra());
-  for (int k = 1; k < layout.count(); ++k) {
-    for (Vertex v = 0; v < level.vertices; ++v) extra[layout.at(v, k)] = values[k][v];
+  // A single extra column is laid out already.
+  std::vector<Weight> interleaved(layout.extra() == 1 ? 0 : Offset{level.vertices} * layout.extra());
+  for (int k = 1; k < layout.count() && !interleaved.empty(); ++k) {
+    for (Vertex v = 0; v < level.vertices; ++v) interleaved[layout.at(v, k)] = values[k][v];
   }
+  const std::vector<Weight>& extra = layout.extra() == 1 ? values[1] : interleaved;
   level.columns = layout;
   level.vertex_weight_storage = runtime::Buffer<Weight>::upload(engine.memory(), values[0]);
   level.extra_weight_storage = runtime::Buffer<Weight>::upload(engine.memory(), extra);

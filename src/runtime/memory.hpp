@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/pages.hpp"
+
 namespace commdet::runtime {
 
 /// Host memory for the CPU backend, device memory for CUDA. Only its backend may dereference it.
@@ -91,7 +93,8 @@ class Buffer {
   }
 
   [[nodiscard]] std::vector<T> download() const {
-    std::vector<T> host(size_);
+    std::vector<T> host;
+    resize_pages(host, size_);
     if (size_ != 0) space_->download(host.data(), data_, bytes());
     return host;
   }
@@ -124,7 +127,8 @@ class Buffer {
 
 template <class T>
 std::vector<T> download(MemorySpace& space, const T* from, std::size_t size) {
-  std::vector<T> host(size);
+  std::vector<T> host;
+  resize_pages(host, size);
   space.download(host.data(), from, size * sizeof(T));
   return host;
 }

@@ -20,7 +20,7 @@ void reserve_pages(std::vector<T>& values, std::size_t capacity) {
   const std::uintptr_t first = (start + kHugePage - 1) / kHugePage * kHugePage;
   const std::uintptr_t last = (start + capacity * sizeof(T)) / kHugePage * kHugePage;
   if (first < last) madvise(reinterpret_cast<void*>(first), last - first, MADV_HUGEPAGE);
-  larger.insert(larger.end(), values.begin(), values.end());
+  if (!values.empty()) larger.assign(values.begin(), values.end());
   values.swap(larger);
 }
 

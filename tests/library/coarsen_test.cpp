@@ -126,6 +126,17 @@ TEST_P(Coarsened, KeepsANumberOfCommunities) {
   expect_failure<InvalidInput>([&] { with(30); }, "raise coarsen");
 }
 
+TEST_P(Coarsened, ANumberOfCommunitiesLeavesThemConnected) {
+  if (!api::info_of(GetParam()).has(api::Feature::communities)) GTEST_SKIP();
+  for (int seed = 0; seed < scaled(30, 2); ++seed) {
+    const Network network = side_by_side(random_graph(60, 75, seed), path(20));
+    const Vertex communities = reference::count(reference::components(network)) + 3;
+    const Result result = run(network, {.method = GetParam(), .communities = communities, .coarsen = 12});
+    EXPECT_EQ(result.communities, communities);
+    expect_connected(network, result.labels);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Method, Coarsened, testing::ValuesIn(kMethods.begin() + 1, kMethods.end()),
                          name_of_method);
 
@@ -133,6 +144,16 @@ TEST(HostCoarsen, ALongChainOfGroupsFitsTheMatrix) {
   const Result result = run(Csr(path(20000)).view(), {.method = Method::shortest_path, .coarsen = 700});
   EXPECT_GT(result.modularity, 0.98);
   EXPECT_LT(result.dendrogram.back().height, 700);
+}
+
+TEST(HostCoarsen, AdClustGivesUpWhereEveryStageReadsTheWholeGraph) {
+  constexpr int kSide = 250;
+  Network complete{2 * kSide};
+  for (int pair = 0; pair < kSide * kSide; ++pair)
+    complete.links.push_back({pair / kSide, kSide + pair % kSide});
+  const Result result = run(Csr(complete).view(), {.method = Method::adclust, .coarsen = 2000});
+  // Each stage merges one pair of communities, and without a bound they go on until one is left.
+  EXPECT_LT(std::ssize(result.quality_by_step), result.communities / 2);
 }
 
 TEST(HostCoarsen, TakesAGraphThatShortestPathRefuses) {

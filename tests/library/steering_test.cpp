@@ -161,6 +161,50 @@ TEST(HostCount, IsReachedWithinASizeLimit) {
   }
 }
 
+TEST(HostCount, IsReachedUnderALimitThatLeavesNoRoom) {
+  const std::pair<Network, Vertex> cases[] = {{path(100), 10},
+                                              {ring(120), 40},
+                                              {grid(12), 9},
+                                              {grid(12), 72},
+                                              {karate(), 2},
+                                              {ring_of_cliques(12, 5), 5},
+                                              {side_by_side(path(30), ring(70)), 10},
+                                              {clustered(1600), 16}};
+  for (const auto& [network, count] : cases) {
+    SCOPED_TRACE(count);
+    (void)Steered{network, {.communities = count, .max_size = network.vertices / count}}.run();
+  }
+}
+
+TEST(Steering, BalancingKeepsFixedLabelsAndWeighsVertices) {
+  Steered call{grid(6), {.communities = 4, .max_size = 18}, std::vector(36, 2.0), Labels(36, -1)};
+  call.fixed[0] = 7;
+  call.fixed[35] = 8;
+  (void)call.run();
+}
+
+TEST(HostSteering, AVeryHeavyVertexLeavesTheLightOnesTheirWeight) {
+  const Network network = with_hub(ring_of_cliques(4, 5), 4);
+  for (const double heavy : {1e15, 1e30}) {
+    Steered call{network, {.objective = Objective::constant_potts, .resolution = 0.5}, std::vector(21, 1.0)};
+    call.vertex_weights.back() = heavy;
+    call.with_call([&](const GraphView& graph, const Options& options) {
+      const Result result = run(graph, options);
+      Labels expected = in_blocks({0, 1, 2, 3}, 5);
+      expected.push_back(4);
+      EXPECT_EQ(result.labels, expected);
+      EXPECT_NEAR(result.quality / quality(graph, expected, options), 1, kRounding);
+      EXPECT_TRUE(result.notes.empty());
+    });
+    call.options = {.resolution = 0, .max_size = heavy};
+    call.with_call([&](const GraphView& graph, const Options& options) {
+      const Result result = run(graph, options);
+      EXPECT_EQ(std::ranges::count(result.labels, result.labels.back()), 1);
+      EXPECT_PRED_FORMAT2(testing::IsSubstring, "the lightest were rounded", result.notes.at(0));
+    });
+  }
+}
+
 TEST(HostSizeLimit, HoldsOnEveryShapeAndFromAnyStart) {
   for_each_shape([](const Network& network) {
     const Labels together(network.vertices);
@@ -211,6 +255,20 @@ TEST(HostUpdate, SaysWhatAppearedVanishedMergedAndSplit) {
   EXPECT_EQ(result.changes.vanished, (Labels{6, 9}));
   EXPECT_TRUE(result.changes.merged == (std::vector<Transfer>{{6, 5}}));
   EXPECT_TRUE(result.changes.split == (std::vector<Transfer>{{4, 10}}));
+}
+
+TEST(HostUpdate, APoorPartitionIsNotKept) {
+  constexpr int kVertices = 12000;
+  const Network network = path(kVertices);
+  const double fresh = run(network).modularity;
+  for (const int parts : {1, 2, 8}) {
+    Labels ids(parts);
+    std::iota(ids.begin(), ids.end(), 0);
+    const Steered call{.network = network, .previous = in_blocks(ids, kVertices / parts)};
+    call.with_call([&](const GraphView& graph, const Options& options) {
+      EXPECT_GT(run(graph, options).modularity, fresh - 0.002) << parts;
+    });
+  }
 }
 
 TEST(HostUpdate, ManyInARowStayAsGoodAsAFreshRun) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <thread>
 
+#include "runtime/stopwatch.hpp"
 #include "support/harness.hpp"
 
 namespace commdet::test {
@@ -66,6 +67,22 @@ TEST_P(TimeLimit, GivesAWholeResultOrSaysThatThereIsNone) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Method, TimeLimit, testing::ValuesIn(kMethods), name_of_method);
+
+TEST(HostTimeLimit, CutsNothingShortBeforeItHasPassed) {
+  const Csr csr(clustered(scaled(40000, 4000)));
+  for (Options options :
+       {Options{.overlap = true}, Options{.max_size = 30}, Options{.method = Method::local_merge}}) {
+    Context context({.backend = Backend::cpu});
+    const Result whole = cluster(context, csr.view(), options);
+    double seconds = 0;
+    for (const StageTime& stage : whole.stages) seconds += stage.seconds;
+    options.time_limit = 1.2 * seconds;
+    const runtime::Stopwatch stopwatch;
+    const Result result = cluster(context, csr.view(), options);
+    result.timed_out ? [&] { EXPECT_GE(stopwatch.seconds(), options.time_limit); }()
+                     : expect_same(result, whole);
+  }
+}
 
 TEST(HostTimeLimit, UnderOtherOptions) {
   const Network network = clustered(400);

@@ -79,6 +79,9 @@ Solution adclust(const Call& call) {
   constexpr std::size_t kBetweenReports = 64;
   // A graph of groups is dense. Late merges, at a heavy loss, then set off long chains of costly moves.
   constexpr std::size_t kMostFruitlessOnGroups = 32;
+  // Where many forces tie, as in a complete bipartite graph, each stage evaluates every vertex. In a hurry,
+  // stages that bring no gain may read this many arcs, which takes about a fifth of a second.
+  constexpr Offset kMostFruitlessArcs = 1 << 23;
   engine::Engine& engine = call.engine;
   const engine::Problem& problem = call.problem;
   Seeds seeds(call.options.seed);
@@ -100,13 +103,20 @@ Solution adclust(const Call& call) {
     // 4, 5, 6. Merge the best pair and move vertices again, until each component is one module.
     call.monitor.in_time([&] {
       std::size_t fruitless = 0;
-      while ((!call.options.coarsen || fruitless++ < kMostFruitlessOnGroups) && mover.advance()) {
+      Offset read_at_best = mover.arcs_read();
+      const auto gives_up = [&] {
+        return (call.options.coarsen && fruitless >= kMostFruitlessOnGroups) ||
+               (call.hurried && mover.arcs_read() - read_at_best > kMostFruitlessArcs);
+      };
+      while (!gives_up() && mover.advance()) {
+        ++fruitless;
         qualities.push_back(problem.quality(mover.terms()));
         // 7. The best stage wins.
         if (qualities.back() > problem.quality(best.terms)) {
           best.terms = mover.terms();
           mover.keep();
           fruitless = 0;
+          read_at_best = mover.arcs_read();
         }
         qualities.size() % kBetweenReports == 0
             ? call.monitor.report(static_cast<double>(qualities.size()) / modules.size())

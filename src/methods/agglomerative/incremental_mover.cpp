@@ -87,6 +87,7 @@ void IncrementalMover::changed(Vertex module) {
 }
 
 void IncrementalMover::evaluate(Vertex v) {
+  arcs_read_ += level_.degree(v);
   const Vertex own = labels_[v];
   for (Offset arc = level_.begin[v]; arc < level_.end[v]; ++arc) {
     const Vertex u = level_.heads[arc];

@@ -27,6 +27,8 @@ class IncrementalMover {
   /// Merges the best pair and moves vertices until all are stable. False if no edge joins two modules.
   bool advance();
   [[nodiscard]] const engine::Terms& terms() const { return terms_; }
+  /// By all evaluations of forces so far.
+  [[nodiscard]] Offset arcs_read() const { return arcs_read_; }
 
   /// Marks the present labels as those to keep.
   void keep();
@@ -74,6 +76,7 @@ class IncrementalMover {
   /// A turn is a vertex plus a multiple of their number, which counts the sweeps.
   std::priority_queue<Offset, std::vector<Offset>, std::greater<>> active_;
   Offset turn_ = 0;
+  Offset arcs_read_ = 0;
   std::vector<Vertex> changed_;
   /// For the vertex being evaluated: its edge weight to each module, and its adjacent modules but its own.
   std::vector<Weight> links_;

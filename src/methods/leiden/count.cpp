@@ -3,10 +3,11 @@
 //   1. Search. The number of communities rises with the resolution, but not evenly, and may skip K. Each
 //      trial starts from the last one's partition, and then contracts small groups within its communities, so
 //      that the next trial has a smaller graph. The search ends with K communities or a few more.
-//   2. Merge the surplus.
+//   2. Merge the surplus. If a size limit keeps preventing that, balance the sizes as well.
 //   3. Improve that by cycles on the whole graph, in which no move empties or founds a community.
 #include "graph/labels.hpp"
 #include "methods/hierarchy.hpp"
+#include "methods/leiden/balance.hpp"
 #include "methods/leiden/leiden.hpp"
 #include "methods/leiden/merge_down.hpp"
 #include "methods/leiden/steering.hpp"
@@ -78,11 +79,15 @@ class CountSearch {
         seeds_(call.options.seed) {}
 
   Outcome run(std::span<const Vertex> start) {
+    // Balancing moves vertices at a loss, so merges alone get their chance first.
+    constexpr int kAttemptsWithoutBalancing = 3;
     call_.begin("multilevel");
     check_reachable();
     Outcome best;
     for (int done = 0; done == 0 || wants_another(done, best.bound == wanted_, start.empty()); ++done) {
       Partition found = search(start);
+      if (done >= kAttemptsWithoutBalancing && found.communities > wanted_ && call_.options.max_size)
+        call_.monitor.in_time([&] { balance(call_, found, wanted_, seeds_.next()); });
       improve(found);
       const engine::Terms terms = engine_.terms(level_, found);
       const auto merit = [&](Vertex count, const engine::Terms& of) {
