@@ -4,7 +4,7 @@ include_guard(GLOBAL)
 add_library(commdet_write STATIC)
 commdet_configure(commdet_write)
 commdet_add_folders(commdet_write "${PROJECT_SOURCE_DIR}/src/io/write")
-target_link_libraries(commdet_write PUBLIC commdet_read fmt::fmt-header-only)
+target_link_libraries(commdet_write PUBLIC commdet_read fmt::fmt-header-only PRIVATE ZLIB::ZLIB)
 
 add_library(commdet_report STATIC)
 commdet_configure(commdet_report)

@@ -6,7 +6,7 @@ commdet_configure(commdet_generate)
 commdet_add_folders(commdet_generate src/tool/generate)
 target_link_libraries(commdet_generate PUBLIC commdet_internal)
 
-add_library(commdet_commands STATIC src/io/read/labels.cpp)
+add_library(commdet_commands STATIC)
 commdet_configure(commdet_commands)
 commdet_add_folders(commdet_commands src/tool/bench src/tool/commands APART flags)
 target_link_libraries(commdet_commands PUBLIC

@@ -9,10 +9,11 @@ from zipfile import BadZipFile
 import numpy as np
 
 from commdet._edges import from_positions
+from commdet._frames import is_table
 from commdet._graph import Edges, Graph, noted
 from commdet._matrices import from_array, from_matrix, sparse_rows
 from commdet._reading import Reading
-from commdet._tables import from_columns, from_table, is_table
+from commdet._tables import from_columns, from_table
 
 
 def _frame(path: Path, parquet: bool) -> Any:

@@ -39,9 +39,16 @@ def _readable(array: NDArray[Any]) -> NDArray[Any]:
     return array if array.flags.c_contiguous and array.flags.aligned else array.copy("C")
 
 
+def _unmasked(values: Any, what: str) -> NDArray[Any]:
+    """NumPy would use whatever lies under a mask."""
+    if is_a(values, "numpy.ma", "MaskedArray") and np.ma.is_masked(values):
+        raise ValueError(f"{what} have masked entries; leave those out, or give them a value with `filled`")
+    return np.asarray(values)
+
+
 def whole_numbers(values: ArrayLike, what: str, dtypes: tuple[str, ...] = ("int32",)) -> NDArray[Any]:
     """The array itself if it has one of `dtypes`; else a checked copy that has the first."""
-    array = np.asarray(values)
+    array = _unmasked(values, what)
     if array.dtype in dtypes:
         return _readable(array)
     if array.size and array.dtype.kind not in "iuf":
@@ -55,9 +62,10 @@ def whole_numbers(values: ArrayLike, what: str, dtypes: tuple[str, ...] = ("int3
 
 
 def real_numbers(values: ArrayLike, what: str) -> NDArray[Any]:
-    array = np.asarray(values)
+    array = _unmasked(values, what)
     if array.dtype.kind not in "biufO":
-        raise TypeError(f"{what} must be real numbers, not {array.dtype}")
+        remedy = "; they are text, which float() converts" * (array.dtype.kind in "US")
+        raise TypeError(f"{what} must be real numbers, not {array.dtype}{remedy}")
     return _readable(array if array.dtype == np.float32 else array.astype(np.float64, copy=False))
 
 
@@ -73,7 +81,12 @@ def is_a(value: object, module: str, name: str) -> bool:
 
 
 def as_array(values: Any) -> NDArray[Any]:
-    """Keeps each entry of a mixed list as it is, where NumPy would make text of all."""
+    """Keeps each entry of a mixed list as it is, where NumPy would make text of all.
+
+    A masked entry is None.
+    """
+    if is_a(values, "numpy.ma", "MaskedArray") and np.ma.is_masked(values):
+        return np.where(values.mask, None, values.data.astype(object))  # type: ignore[call-overload,no-any-return]
     array = np.asarray(values)
     return (
         np.asarray(values, object) if isinstance(values, list | tuple) and array.dtype.kind == "U" else array

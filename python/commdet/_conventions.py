@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from commdet import _core
 from commdet._graph import Graph
 from commdet._load import load
 
@@ -19,12 +20,12 @@ def seed_of(random_state: Any) -> int:
 
 
 def threads_of(n_jobs: int | None) -> int:
-    """0, which stands for all threads, for None and -1."""
+    """0, which stands for all threads, for None and -1. As in joblib, -2 is all but one, and so on."""
     if n_jobs is None or n_jobs == -1:
         return 0
-    if not isinstance(n_jobs, Integral) or n_jobs < 1:
-        raise ValueError(f"n_jobs must be a positive integer, or -1 or None for all threads, not {n_jobs!r}")
-    return int(n_jobs)
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be an integer other than 0, or None for all threads, not {n_jobs!r}")
+    return int(n_jobs) if n_jobs > 0 else max(_core.default_threads() + 1 + int(n_jobs), 1)
 
 
 def from_adjacency(matrix: Any, directed: bool | None) -> Graph:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commdet._arrays import MOST_VERTICES, refuse_missing, require_vector, whole_numbers
-from commdet._graph import Edges, Graph, Names, build, quoted
+from commdet._graph import Edges, Graph, Names, build, noted, quoted
 from commdet._reading import Reading
 
 
@@ -16,6 +16,16 @@ def checked_count(vertices: int) -> int:
     if not 0 <= vertices <= MOST_VERTICES:
         raise ValueError(f"the number of vertices must be from 0 to {MOST_VERTICES}, not {vertices}")
     return vertices
+
+
+def notes_on_rounding(ids: NDArray[Any]) -> list[str]:
+    """Floats hold whole numbers exactly only up to the length of their mantissa."""
+    if ids.dtype.kind != "f" or abs(ids).max(initial=0) < 2.0 ** (np.finfo(ids.dtype).nmant + 1):
+        return []
+    return [
+        f"ids such as {abs(ids).max()} were rounded to {ids.dtype}, so different vertices may have merged; "
+        "keep the ids as integers or as text"
+    ]
 
 
 def from_ends(ends: NDArray[Any], weights: Any, names: Names, reading: Reading) -> Graph:
@@ -31,7 +41,10 @@ def from_positions(edges: Edges, reading: Reading) -> Graph:
         raise ValueError(f"there are {len(sources)} sources and {len(targets)} targets")
     ends = np.column_stack((sources, targets))
     vertices = int(ends.max(initial=-1)) + 1 if edges.vertices is None else int(edges.vertices)
-    return from_ends(ends, edges.weights, range(checked_count(vertices)), reading)
+    graph = from_ends(ends, edges.weights, range(checked_count(vertices)), reading)
+    return noted(
+        graph, notes_on_rounding(np.asarray(edges.sources)) or notes_on_rounding(np.asarray(edges.targets))
+    )
 
 
 def numbered(names: NDArray[Any]) -> tuple[Names, NDArray[Any]]:
@@ -81,6 +94,12 @@ def from_multigraph(pairs: Any, weights: list[Any], names: Names, arcs: bool, re
 def _check_weights(ends: NDArray[Any], weights: list[Any], names: Names) -> None:
     for (source, target), weight in zip(ends, weights, strict=True):
         if weight is not None and not (isinstance(weight, Real | Decimal) and 0 <= float(weight) < np.inf):
+            fault = (
+                "which is text; convert it with float()"
+                if isinstance(weight, str)
+                else "but weights must be finite numbers and not negative"
+            )
             raise ValueError(
-                f"the edge from {quoted(names, source)} to {quoted(names, target)} has the weight {weight!r}"
+                f"the edge from {quoted(names, source)} to {quoted(names, target)} has the weight "
+                f"{weight!r}, {fault}, or pass weight=None to ignore weights"
             )

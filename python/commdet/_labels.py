@@ -49,6 +49,12 @@ def _named(vertices: Names, given: Any, what: str, partial: bool) -> tuple[Names
         names = graph.vs["name"] if graph is not None and graph.is_named() else None
         known = names and len(set(names)) == len(names) and (positions(names, vertices) >= 0).any()
         return names if known else None, given.membership
+    if is_a(given, "networkit", "Partition"):
+        # It goes by the graph's own numbers, which have a gap where a vertex was removed.
+        labels_by_number = given.getVector()
+        present = [v for v in range(len(labels_by_number)) if given.contains(v)]
+        by_position = len(present) == len(labels_by_number) == len(vertices)
+        return None if by_position else present, [labels_by_number[v] for v in present]
     if is_a(given, "pandas", "Series"):
         found = positions(list(given.index), vertices) >= 0
         # An index that pandas made up, or that names something else, says nothing of the vertices.

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain
+from itertools import chain, islice
 from numbers import Real
 from typing import Any
 
+from commdet import _core
 from commdet._arrays import is_a
 from commdet._edges import from_multigraph
 from commdet._graph import Graph, Names, noted
-from commdet._reading import Reading
+from commdet._reading import Reading, text_of, with_keywords
 
 
 def _require_attribute(known: bool, reading: Reading) -> None:
@@ -32,6 +33,24 @@ def weights_in(payloads: Iterable[Any], reading: Reading) -> list[Any]:
     return weights
 
 
+def notes_on_attributes(weights: Sequence[Any], payloads: Iterable[Any], reading: Reading) -> list[str]:
+    """Warns of a weight that is a distance, or names what may be the weight of edges that have none."""
+    if not reading.weighted:
+        return []
+    if any(weight is not None for weight in weights):
+        note = _core.note_on_distance(text_of(reading.weight))
+    else:
+        carried = (each for each in payloads if isinstance(each, Mapping) and each)
+        found = {
+            text_of(key): isinstance(value, Real | Decimal) and not isinstance(value, bool)
+            for each in islice(carried, _core.sample_rows)
+            for key, value in each.items()
+            if value is not None
+        }
+        note = _core.note_on_unread(list(found.items()))
+    return [with_keywords(note)] if note else []
+
+
 def from_networkx(graph: Any, reading: Reading) -> Graph:
     edges = list(graph.edges(data=reading.weight if reading.weighted else False))
     weights = [edge[2] for edge in edges] if reading.weighted else []
@@ -39,9 +58,12 @@ def from_networkx(graph: Any, reading: Reading) -> Graph:
 
 
 def _from_networkx(graph: Any, reading: Reading) -> Graph:
-    if reading.names_weights:
-        _require_attribute(any(reading.weight in data for *_, data in graph.edges(data=True)), reading)
-    return from_networkx(graph, reading)
+    some = list(
+        islice((data[reading.weight] for *_, data in graph.edges(data=True) if reading.weight in data), 1)
+    )
+    _require_attribute(bool(some), reading)
+    notes = notes_on_attributes(some, (data for *_, data in graph.edges(data=True)), reading)
+    return noted(from_networkx(graph, reading), notes)
 
 
 def _from_edge_view(view: Any, reading: Reading) -> Graph:
@@ -52,6 +74,7 @@ def _from_edge_view(view: Any, reading: Reading) -> Graph:
     weights, notes = [], []
     if has_data or (reading.names_weights and not hasattr(view, "_viewer")):
         weights = weights_in([edge[-1] for edge in edges], reading)
+        notes = notes_on_attributes(weights, (edge[-1] for edge in edges), reading)
     elif reading.weighted:
         _require_attribute(False, reading)
         if any(reading.weight in data for *_, data in graph.edges(data=True)):
@@ -77,12 +100,15 @@ def _from_igraph(graph: Any, reading: Reading) -> Graph:
         names = range(graph.vcount())
         notes.append("the vertices' names are not distinct, so their indices stand for them")
     ends, weights = chain.from_iterable(graph.get_edgelist()), graph.es[reading.weight] if known else []
+    payloads = (edge.attributes() for edge in graph.es) if graph.edge_attributes() else ()
+    notes += notes_on_attributes(weights, payloads, reading)
     return noted(from_multigraph(ends, weights, names, graph.is_directed(), reading), notes)
 
 
 def _from_rustworkx(graph: Any, reading: Reading) -> Graph:
     edges, indices, payloads = list(graph.weighted_edge_list()), list(graph.node_indices()), graph.nodes()
-    weights, notes = weights_in([edge[2] for edge in edges], reading), []
+    weights = weights_in([edge[2] for edge in edges], reading)
+    notes = notes_on_attributes(weights, (edge[2] for edge in edges), reading)
     carried = [edge[2] for edge in edges if edge[2] is not None]
     if (
         reading.weighted

@@ -7,12 +7,13 @@ from typing import Any
 
 from commdet._device import device_of, is_on_device, length_in_place, to_host
 from commdet._edges import checked_count, from_positions
-from commdet._graph import USUAL_WEIGHT, Csr, Edges, Graph, derived, device_columns, on_device
-from commdet._libraries import converter_for, weights_in
+from commdet._frames import is_table
+from commdet._graph import USUAL_WEIGHT, Csr, Edges, Graph, derived, device_columns, noted, on_device
+from commdet._libraries import converter_for, notes_on_attributes, weights_in
 from commdet._matrices import from_array, from_matrix, from_rows, sparse_rows
 from commdet._read import from_path
 from commdet._reading import Reading
-from commdet._tables import from_table, is_table
+from commdet._tables import from_table
 
 
 def _downloaded(arrays: Csr | Edges, stream: int) -> Csr | Edges:
@@ -71,18 +72,21 @@ def _from_sparse(matrix: Any, reading: Reading) -> Graph:
     return derived(from_matrix(copy, matrix.shape[1], reading), device=device_of(rows.offsets))
 
 
-def _listed(edges: Iterable[Any], reading: Reading) -> tuple[list[Any], Reading]:
+def _listed(edges: Iterable[Any], reading: Reading) -> tuple[list[Any], Reading, list[str]]:
     """Takes the weights out of rows that end in a mapping, as NetworkX writes them."""
     rows = list(edges)
-    if not (rows and isinstance(rows[0], tuple) and len(rows[0]) == 3 and isinstance(rows[0][2], Mapping)):
-        return rows, reading
-    weights = weights_in([row[2] for row in rows], reading)
+    if not (
+        rows and isinstance(rows[0], tuple) and len(rows[0]) in (3, 4) and isinstance(rows[0][-1], Mapping)
+    ):
+        return rows, reading, []
+    weights = weights_in([row[-1] for row in rows], reading)
+    notes = notes_on_attributes(weights, (row[-1] for row in rows), reading)
     if all(weight is None for weight in weights):
-        return [row[:2] for row in rows], reading
+        return [row[:2] for row in rows], reading, notes
     weighted = [
         (*row[:2], 1 if weight is None else weight) for row, weight in zip(rows, weights, strict=True)
     ]
-    return weighted, reading._replace(weight=USUAL_WEIGHT)
+    return weighted, reading._replace(weight=USUAL_WEIGHT if reading.weighted else None), notes
 
 
 def convert(graph: Any, reading: Reading) -> Graph:
@@ -100,11 +104,12 @@ def convert(graph: Any, reading: Reading) -> Graph:
     if reading.names_ends:
         raise ValueError(f"a {kind} has no named columns, so it takes no `source` or `target`")
     is_array = is_sparse or hasattr(graph, "__array__") or is_on_device(graph)
+    notes: list[str] = []
     if not is_array:
         if converter := converter_for(graph):
             return converter(graph, reading)
         if isinstance(graph, Iterable) and not isinstance(graph, Mapping | bytes):
-            graph, reading = _listed(graph, reading)
+            graph, reading, notes = _listed(graph, reading)
         elif not isinstance(graph, Csr | Edges):
             raise TypeError(f"cannot make a graph of a {kind}")
     if reading.names_weights:
@@ -116,7 +121,7 @@ def convert(graph: Any, reading: Reading) -> Graph:
     if is_on_device(graph):
         copy = to_host(graph, "the entries", reading.stream)
         return derived(from_array(copy, reading), device=device_of(graph))
-    return from_array(graph, reading)
+    return noted(from_array(graph, reading), notes)
 
 
 def load(

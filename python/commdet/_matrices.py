@@ -1,14 +1,28 @@
 """Graphs from sparse matrices, and from dense arrays, which hold either a matrix or edges."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from commdet._arrays import as_array, real_numbers, require_vector, whole_numbers
-from commdet._edges import checked_count, from_names, from_positions
-from commdet._graph import Csr, Edges, Graph, Names, arcs_of, build, host_rows, noted, quoted, rows_of
-from commdet._reading import Reading
+from commdet import _core
+from commdet._arrays import MOST_VERTICES, as_array, is_a, real_numbers, require_vector, whole_numbers
+from commdet._edges import checked_count, from_names, from_positions, notes_on_rounding
+from commdet._graph import (
+    Csr,
+    Edges,
+    Graph,
+    Names,
+    arcs_of,
+    build,
+    describe_reading,
+    host_rows,
+    noted,
+    quoted,
+    rows_of,
+)
+from commdet._reading import Reading, with_keywords
 
 _AS_MATRIX = "pass scipy.sparse.csr_array(array)"
 
@@ -68,8 +82,12 @@ def _two_sided(graph: Graph, columns: int) -> Graph:
 
 
 def from_dense(matrix: NDArray[Any], reading: Reading, names: Names | None = None) -> Graph:
-    matrix = real_numbers(matrix, "the entries of a matrix")
+    """Unless `reading` says whether it is directed, one that is not symmetric is read as in a file."""
+    matrix, notes = real_numbers(matrix, "the entries of a matrix"), []
     present = matrix != 0
+    if not reading.bipartite and (blank := np.flatnonzero(~np.isfinite(matrix.diagonal()))).size:
+        present[blank, blank] = False
+        notes.append("entries on the diagonal that are infinite or NaN were taken as no loop")
     weights = matrix[present]
     fit = np.isfinite(weights) & (weights > 0) if reading.weighted else ~np.isnan(weights)
     rows, columns = np.nonzero(present)
@@ -79,11 +97,26 @@ def from_dense(matrix: NDArray[Any], reading: Reading, names: Names | None = Non
             f"the entry [{quoted(known, rows[at])}, {quoted(known, columns[at])}] of the adjacency matrix is "
             f"{weights[at]:.12g}; weights must be finite and not negative"
         )
-    offsets = np.concatenate([[0], np.cumsum(present.sum(axis=1))])
-    graph = from_matrix(Csr(offsets, columns.astype(np.int32), weights), matrix.shape[1], reading)
+    compared = matrix if reading.weighted else present
+    if (
+        reading.directed is None
+        and not reading.bipartite
+        and not np.array_equal(compared, compared.T, equal_nan=True)
+    ):
+        entries = weights.astype(np.float64) if reading.weighted else np.ones(len(weights))
+        found, told = _core.undirected_rows(
+            len(matrix), np.column_stack((rows, columns)).astype(np.int32), entries
+        )
+        graph = Graph(rows_of(*found), range(len(matrix)), False)
+        notes += map(with_keywords, told)
+        if told:
+            graph._reading = describe_reading(graph).replace("undirected", "arcs read as undirected")
+    else:
+        offsets = np.concatenate([[0], np.cumsum(present.sum(axis=1))])
+        graph = from_matrix(Csr(offsets, columns.astype(np.int32), weights), matrix.shape[1], reading)
     if names is not None and len(names) == len(graph.vertices):
         graph._vertices = names
-    return graph
+    return noted(graph, notes)
 
 
 def looks_like_a_matrix(array: NDArray[Any]) -> bool:
@@ -121,6 +154,9 @@ def _choose(array: NDArray[Any], bipartite: bool) -> tuple[str, str]:
 
 
 def from_array(given: Any, reading: Reading) -> Graph:
+    mask = None
+    if is_a(given, "numpy.ma", "MaskedArray"):
+        mask, given = np.ma.getmaskarray(given), given.filled(0)
     array = as_array(given)
     if array.shape == (0,):
         array = array.reshape(0, 2)
@@ -138,17 +174,63 @@ def from_array(given: Any, reading: Reading) -> Graph:
             "an array must have a row of source, target and perhaps weight for each edge, be an edge_index "
             f"of two rows, or be a square adjacency matrix, but has the shape {array.shape}"
         )
+    notes = [note] if note else []
     if kind == "matrix":
-        graph = from_dense(array, reading)
-    else:
-        graph = _from_edge_rows(array if kind == "edges" else array.T, reading)
-    return noted(graph, [note] if note else [])
+        return noted(from_dense(array, reading), notes)
+    if (
+        isinstance(given, list)
+        and array.dtype.kind == "f"
+        and _has_long_ids(array[:, :2] if kind == "edges" else array)
+    ):
+        array = np.array(given, object)  # beside a float, NumPy has rounded them
+    rows = array if kind == "edges" else array.T
+    if mask is not None and mask.any():
+        dropped = (mask if kind == "edges" else mask.T)[:, : 3 if reading.weighted else 2].any(axis=1)
+        rows = rows[~dropped]
+        notes.append(f"edges with a masked entry were left out ({dropped.sum()})")
+    if isinstance(given, list) and kind == "edges" and _ends_in_keys(given):
+        rows = np.column_stack((rows[:, :2], np.ones(len(rows), rows.dtype)))
+        notes.append(
+            "the third entries count each pair's edges from 0, so they were taken as the keys of a "
+            "multigraph and not as weights; pass the graph itself, or give weights as floats"
+        )
+    return noted(_from_edge_rows(rows, reading), notes)
+
+
+def _has_long_ids(ends: NDArray[Any]) -> bool:
+    """Whether some are too large to be positions, and so are names."""
+    return (
+        bool(ends.size)
+        and ends.dtype.kind in "iuf"
+        and max(float(ends.max()), -float(ends.min())) > MOST_VERTICES
+    )
+
+
+def _ends_in_keys(rows: list[Any]) -> bool:
+    """As `list(G.edges)` of a NetworkX multigraph does: a pair's first edge has the key 0, its next 1."""
+    edges: Counter[tuple[Any, Any]] = Counter()
+    for row in rows:
+        if not isinstance(row, tuple) or len(row) != 3 or type(row[2]) is not int or row[2] != edges[row[:2]]:
+            return False
+        edges[row[:2]] += 1
+    return bool(rows)
 
 
 def _from_edge_rows(array: NDArray[Any], reading: Reading) -> Graph:
-    weights = array[:, 2] if reading.weighted and array.shape[1] == 3 else None
-    if array.dtype.kind in "biuf":
-        return from_positions(Edges(array[:, 0], array[:, 1], weights), reading)
-    if weights is not None and array.dtype.kind == "U":  # beside names, NumPy has made text of them too
-        weights = weights.astype(float)
-    return from_names(array[:, :2], weights, reading)
+    ends, weights = array[:, :2], array[:, 2] if reading.weighted and array.shape[1] == 3 else None
+    if array.dtype.kind in "biuf" and not (
+        _has_long_ids(ends) and _are_positions(ends) and np.isfinite(ends).all()
+    ):
+        return from_positions(Edges(ends[:, 0], ends[:, 1], weights), reading)
+    if weights is not None and array.dtype.kind in "UO":  # beside names, NumPy may have made text of them too
+        weights = _numbers_in(weights)
+    return noted(from_names(ends, weights, reading), notes_on_rounding(ends))
+
+
+def _numbers_in(weights: NDArray[Any]) -> NDArray[np.float64]:
+    try:
+        return weights.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"an edge's third entry is its weight, and must be a number ({error}); weight=None ignores it"
+        ) from None

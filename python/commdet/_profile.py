@@ -12,7 +12,8 @@ from commdet._job import Job, prepare
 from commdet._load import on_host
 from commdet._partition import Partition
 from commdet._progress import reporting
-from commdet._report import require_report, text_of, write
+from commdet._reading import text_of
+from commdet._report import require_report, write
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

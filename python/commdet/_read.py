@@ -1,7 +1,6 @@
 """Reads graph files."""
 
 import os
-import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,24 +8,7 @@ from commdet import _core
 from commdet._archives import from_archive
 from commdet._calls import interruptibly
 from commdet._graph import USUAL_WEIGHT, Graph, derived, rows_of, tell
-from commdet._reading import Reading
-
-_KEYWORDS = {
-    **{name: f"`{name}`" for name in ("encoding", "format", "names", "separator")},
-    **{f"{name}-column": f"`{name}`" for name in ("source", "target", "weight")},
-    "bipartite": "bipartite=True",
-    "decimal-comma": "decimal_comma=True",
-    "directed": "directed=True",
-    "header": "header=True",
-    "no-comments": "comments=False",
-    "no-header": "header=False",
-    "unweighted": "weight=None",
-}
-
-
-def _with_keywords(message: str) -> str:
-    """The readers name the command line's flags."""
-    return re.sub(r"(?<!\S)--([a-z-]+)", lambda flag: _KEYWORDS.get(flag[1], flag[0]), message)
+from commdet._reading import Reading, encoded_path, with_keywords
 
 
 def from_path(path: str | os.PathLike[str], reading: Reading, **layout: Any) -> Graph:
@@ -46,12 +28,13 @@ def from_path(path: str | os.PathLike[str], reading: Reading, **layout: Any) -> 
         "threads": reading.threads,
         **layout,
     }
-    encoded = b"./-" if str(file) == "-" else os.fsencode(file)
     try:
-        rows, vertices, notes, how = interruptibly(lambda stop: _core.read(encoded, settings, stop))
+        rows, vertices, notes, how = interruptibly(
+            lambda stop: _core.read(encoded_path(file), settings, stop)
+        )
     except ValueError as error:
-        raise ValueError(_with_keywords(str(error))) from None
-    notes = [_with_keywords(note) for note in notes]
+        raise ValueError(with_keywords(str(error))) from None
+    notes = [with_keywords(note) for note in notes]
     tell(notes)
     graph = Graph(rows_of(*rows), vertices, bool(reading.directed), notes)
     return derived(graph, title=file.name, reading=how)

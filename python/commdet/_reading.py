@@ -1,9 +1,42 @@
 """The options that say how an input becomes a graph."""
 
 import operator
+import os
+import re
+from collections.abc import Sized
 from typing import Any, NamedTuple, Self
 
 from commdet._graph import USUAL_WEIGHT
+
+_KEYWORDS = {
+    **{name: f"`{name}`" for name in ("encoding", "format", "names", "separator")},
+    **{f"{name}-column": f"`{name}`" for name in ("source", "target", "weight")},
+    "bipartite": "bipartite=True",
+    "decimal-comma": "decimal_comma=True",
+    "directed": "directed=True",
+    "header": "header=True",
+    "no-comments": "comments=False",
+    "no-header": "header=False",
+    "unweighted": "weight=None",
+}
+
+
+def with_keywords(message: str) -> str:
+    """The readers name the command line's flags."""
+    return re.sub(r"(?<!\S)--([a-z-]+)", lambda flag: _KEYWORDS.get(flag[1], flag[0]), message)
+
+
+def text_of(value: object) -> str:
+    """Valid Unicode, even for a file's name."""
+    return str(value).encode(errors="replace").decode()
+
+
+def encoded_path(path: str | os.PathLike[str]) -> bytes:
+    """For the tool's readers and writers, to which "-" is no file."""
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError("embedded null byte")
+    return b"./-" if encoded == b"-" else encoded
 
 
 class Reading(NamedTuple):
@@ -30,6 +63,12 @@ class Reading(NamedTuple):
     ) -> Self:
         if isinstance(weight, bool):
             raise TypeError("`weight` is a name, or None to ignore weights")
+        if isinstance(weight, Sized) and not isinstance(weight, str | bytes | tuple):
+            raise TypeError(
+                f"`weight` is the name of a column or an attribute, not a {type(weight).__name__} of the "
+                "weights themselves; store them in the graph under a name, or pass "
+                "commdet.Edges(sources, targets, weights)"
+            )
         if target is not None and destination is not None:
             raise TypeError("give only one of target and destination")
         return cls(

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from commdet import _core
@@ -10,6 +9,7 @@ from commdet._arrays import RawGraph, Span
 from commdet._calls import interruptibly
 from commdet._graph import Graph, describe_reading, raw_on_host
 from commdet._partition import Partition, host_labels
+from commdet._reading import encoded_path, text_of
 
 # The settings that the report tells of.
 _SHOWN = frozenset({
@@ -38,11 +38,6 @@ def origin_of(graph: Graph | None, settings: Mapping[str, Any], layers: int) -> 
     return Origin(graph, shown, layers, "" if graph is None else graph._reading)
 
 
-def text_of(value: object) -> str:
-    """Valid Unicode, even for a file's name."""
-    return str(value).encode(errors="replace").decode()
-
-
 def require_report() -> None:
     if not _core.has_report:
         raise RuntimeError(
@@ -65,4 +60,5 @@ def draw(result: Partition, origin: Origin, graph: Graph, title: str | None, *, 
 
 
 def write(path: str | os.PathLike[str], page: str) -> None:
-    Path(path).write_text(page, encoding="utf-8")
+    """As the tool does: an existing file is replaced only once the new one is whole."""
+    _core.write_page(encoded_path(path), page)

@@ -23,7 +23,7 @@ class Leiden(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         resolution: higher values give smaller communities.
         random_state: the seed, a RandomState to draw it from, or None to draw it from NumPy's global one.
         directed: by default a matrix that is not symmetric is directed. False adds it to its transpose.
-        n_jobs: the number of threads; all for None and -1. The labels do not depend on it.
+        n_jobs: threads; all for None and -1, all but one for -2. The labels do not depend on it.
         objective, effort, backend: as for `commdet.cluster`.
 
     Attributes after `fit`:

@@ -21,6 +21,7 @@ __all__ = ["leiden"]
 _NOT_GIVEN: Any = ...
 # What each of scanpy's flavors makes of `directed=None`.
 _DIRECTED_BY_FLAVOR = {None: None, "igraph": False, "leidenalg": True, "networkit": False}
+_OUR_NAMES = {"objective_function": "objective", "initial_membership": "initial", "max_comm_size": "max_size"}
 
 
 def _graph_key(use: Any) -> str:
@@ -87,6 +88,19 @@ def _iterate(graph: commdet.Graph, iterations: int, **options: Any) -> commdet.R
         return result
 
 
+def _translate(options: dict[str, Any]) -> None:
+    """Renames the keywords that scanpy hands on to igraph and leidenalg."""
+    if isinstance(objective := options.get("objective_function"), str):
+        options["objective_function"] = objective.lower()
+    if options.get("max_comm_size") == 0:  # no limit
+        del options["max_comm_size"]
+    for theirs, ours in _OUR_NAMES.items():
+        if (value := options.pop(theirs, None)) is not None:
+            if options.get(ours) is not None:
+                raise TypeError(f"give only one of {theirs} and {ours}")
+            options[ours] = value
+
+
 def _goes_by_cell_name(option: Any) -> bool:
     by_name = isinstance(option, Mapping | pd.Series)
     return by_name and isinstance(next(iter(option.keys()), None), str)
@@ -132,7 +146,9 @@ def leiden(
         flavor: "igraph" and "networkit" make `directed` False by default. The method is always commdet's.
         n_iterations: each is a whole run from the last one's result. They end early once one gains nothing,
             and a negative number sets no other limit.
-        n_jobs: the number of threads; all for None and -1. The labels do not depend on it.
+        n_jobs: threads; all for None and -1, all but one for -2. The labels do not depend on it.
+        objective_function, initial_membership, max_comm_size: the names that igraph and leidenalg have for
+            `objective`, `initial` and `max_size`.
         use: the graph, as "obsp.key" or `anndata.acc.A.obsp["key"]`.
         out: the column, as "obs.key" or `A.obs["key"]`; or True to return the labels and store nothing.
 
@@ -141,6 +157,7 @@ def leiden(
     for ours, theirs in ("seed", "random_state"), ("weight", "use_weights"):
         if ours in options:
             raise TypeError(f"use `{theirs}` instead of `{ours}`")
+    _translate(options)
     if n_iterations == 0:
         raise ValueError("n_iterations must not be 0")
     if partition_type is not None:
@@ -168,7 +185,7 @@ def leiden(
     if not use_weights:
         matrix = (matrix != 0).astype(np.float32)
     graph = from_adjacency(matrix, _DIRECTED_BY_FLAVOR[flavor] if directed is None else directed)
-    if any(map(_goes_by_cell_name, map(options.get, ("fixed", "previous", "vertex_weights")))):
+    if any(map(_goes_by_cell_name, map(options.get, ("initial", "fixed", "previous", "vertex_weights")))):
         cells = adata.obs_names if restrict_to is None else adata.obs_names[chosen]
         if not cells.is_unique:
             raise ValueError("labels can go by name only if adata.obs_names are distinct")

@@ -9,6 +9,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "commdet/commdet.hpp"
+#include "gil.hpp"
 #include "io/read/options.hpp"
 
 namespace commdet::python {
@@ -21,12 +22,6 @@ using Given = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
 template <class T>
 std::span<const T> span_of(const Given<T>& array) {
   return {array.data(), array.size()};
-}
-
-template <class Work>
-auto without_gil(const Work& work) {
-  const nb::gil_scoped_release released;
-  return work();
 }
 
 /// From a sequence of int32 arrays.

@@ -2,6 +2,7 @@
 
 #if COMMDET_HAS_REPORT
 #include "api/words.hpp"
+#include "io/write/output.hpp"
 #include "report/report.hpp"
 
 namespace commdet::python {
@@ -55,8 +56,9 @@ Result result_of(nb::handle given) {
 
 std::function<std::string(Vertex)> namer_of(nb::handle function) {
   return [function](Vertex number) {
-    const nb::gil_scoped_acquire held;
-    return nb::cast<std::string>(function(number));
+    std::string name;
+    with_gil([&] { name = nb::cast<std::string>(function(number)); });
+    return name;
   };
 }
 
@@ -106,12 +108,28 @@ nb::object draw_profile(nb::handle entries, std::size_t recommended, const std::
   return to_text(report::profile_page(title, profile, reading));
 }
 
+/// Raises OSError as Python's own files do.
+void write_page(const nb::bytes& path, const std::string& page) try {
+  const std::string name(path.c_str(), path.size());
+  without_gil([&] {
+    write::require_form(name, write::kPageForms);
+    write::Output output(name);
+    output.put(page);
+    output.commit();
+  });
+} catch (const write::SystemFailure& failure) {
+  errno = failure.code;
+  PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
+  throw nb::python_error();
+}
+
 }  // namespace
 
 void add_drawing(nb::module_& module) {
   module.attr("has_report") = true;
   module.def("draw_result", draw_result);
   module.def("draw_profile", draw_profile);
+  module.def("write_page", write_page);
 }
 
 }  // namespace commdet::python

@@ -5,7 +5,7 @@
 
 namespace commdet::python {
 
-/// Sets `has_report`, and if it is true defines `draw_result` and `draw_profile`.
+/// Sets `has_report`, and if it is true defines `draw_result`, `draw_profile` and `write_page`.
 void add_drawing(nb::module_& module);
 
 }  // namespace commdet::python

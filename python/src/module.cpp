@@ -4,9 +4,7 @@
 #include "api/profile.hpp"
 #include "convert.hpp"
 #include "drawing.hpp"
-#include "graph/builder.hpp"
-#include "io/read/edge_columns.hpp"
-#include "io/read/graph_file.hpp"
+#include "reading.hpp"
 #include "results.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/vertex_error.hpp"
@@ -20,23 +18,25 @@ using GivenRecombination = std::tuple<std::uint64_t, std::optional<double>, std:
 
 std::vector<std::vector<Vertex>> send(nb::handle recombine,
                                       std::span<const methods::Recombination> recombinations) {
-  const nb::gil_scoped_acquire held;
-  nb::list batch;
-  for (const methods::Recombination& recombination : recombinations) {
-    nb::list parents;
-    for (const std::span<const Vertex> parent : recombination.parents)
-      parents.append(to_numpy(std::vector(parent.begin(), parent.end())));
-    batch.append(nb::make_tuple(recombination.seed, recombination.seconds, parents));
-  }
-  return to_vectors(recombine(batch));
+  std::vector<std::vector<Vertex>> children;
+  with_gil([&] {
+    nb::list batch;
+    for (const methods::Recombination& recombination : recombinations) {
+      nb::list parents;
+      for (const std::span<const Vertex> parent : recombination.parents)
+        parents.append(to_numpy(std::vector(parent.begin(), parent.end())));
+      batch.append(nb::make_tuple(recombination.seed, recombination.seconds, parents));
+    }
+    children = to_vectors(recombine(batch));
+  });
+  return children;
 }
 
 Control control_of(const std::stop_source& stop, nb::handle progress) {
   Control control{stop.get_token()};
   if (!progress.is_none()) {
     control.progress = [progress](const Progress& now) {
-      const nb::gil_scoped_acquire held;
-      progress(to_text(now.stage), now.fraction);
+      with_gil([&] { progress(to_text(now.stage), now.fraction); });
     };
   }
   return control;
@@ -70,40 +70,6 @@ nb::object recombine_one(Session& session, nb::handle graph, const nb::dict& set
   given.options.check_symmetry = false;  // whoever sent the recombination has checked
   return to_numpy(
       without_gil([&] { return api::make_child(session.context(), view, given.options, recombination); }));
-}
-
-nb::tuple build_rows(Vertex vertices, const Given<Vertex>& ends, const Given<double>& weights, bool directed,
-                     int threads, const std::stop_source& stop) {
-  const EdgeList list{
-      vertices, {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2}, span_of(weights), directed};
-  // Each vertex takes its place in the offsets, however few the edges.
-  constexpr std::size_t kBytesAVertex = 16;
-  if (vertices > (1 << 24) && vertices * kBytesAVertex > runtime::free_memory())
-    throw OutOfMemory(read::concat("there is not enough memory for ", vertices, " vertices"));
-  return rows_of(without_gil([&] { return graph::Builder(list, threads, stop.get_token()).finish(); }));
-}
-
-nb::tuple read_file(const nb::bytes& path, const nb::dict& settings, const std::stop_source& stop) {
-  read::Options options = reading_of(settings);
-  options.stop = stop.get_token();
-  const std::string name(path.c_str(), path.size());
-  read::NamedGraph input = without_gil([&] { return read::read_graph(name, options); });
-  const nb::object names =
-      input.names.texts().empty() ? to_numpy(input.names.numbers()) : to_texts(input.names.texts());
-  return nb::make_tuple(rows_of(std::move(input.graph)), names, to_texts(input.notes),
-                        to_text(read::describe(input.reading)));
-}
-
-/// `wanted` holds the columns that the caller named as source, target and weight.
-nb::tuple choose_columns(std::vector<std::string> headings, std::vector<std::vector<std::string>> rows,
-                         const std::vector<std::optional<std::size_t>>& wanted, bool unweighted) {
-  const read::EdgeColumns chosen = read::choose_edge_columns(
-      {.headings = std::move(headings), .rows = std::move(rows)}, {.source = wanted.at(0),
-                                                                   .target = wanted.at(1),
-                                                                   .weight = wanted.at(2),
-                                                                   .unweighted = unweighted,
-                                                                   .keywords = true});
-  return nb::make_tuple(chosen.source, chosen.target, chosen.weight, to_texts(chosen.notes));
 }
 
 /// The address, shape, strides in entries, the type's name, and what keeps it all alive.
@@ -229,7 +195,7 @@ void add_profiles(nb::module_& module) {
 }
 
 void add_sessions(nb::module_& module) {
-  using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+  using WithoutGil = nb::call_guard<GilReleased>;
   nb::class_<Session>(module, "Session")
       .def("__init__",
            [](Session* session, const nb::dict& settings) { new (session) Session(context_of(settings)); })
@@ -268,17 +234,11 @@ void define(nb::module_& module) {
     stop.request_stop();
   });
   add_sessions(module);
-  module.def("build_rows", build_rows);
-  module.def("read", read_file);
-  module.attr("sample_rows") = read::kSampleRows;
-  module.attr("missing_marks") = to_texts({std::begin(read::kMissingMarks), std::end(read::kMissingMarks)});
-  module.def("choose_columns", choose_columns);
-  module.def("has_usual_ends", [](const std::vector<std::string>& headings) {
-    return read::has_usual_ends(std::vector<read::Heading>(headings.begin(), headings.end()));
-  });
   module.def("cluster", run, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg().none());
   module.def("recombine", recombine_one);
   module.def("hardware", describe_hardware);
+  module.def("default_threads", [] { return runtime::threads_or_default(0); });
+  add_reading(module);
   add_scores(module);
   add_profiles(module);
   add_drawing(module);

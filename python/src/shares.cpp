@@ -28,20 +28,20 @@ class PythonCommunicator final : public Communicator {
   [[nodiscard]] bool takes_device_memory() const override { return false; }
 
   void all_gather(std::span<const std::byte> own, std::span<std::byte> all) override {
-    const nb::gil_scoped_acquire held;
-    object_.attr("all_gather")(memory_view(own.data(), own.size(), PyBUF_READ),
-                               memory_view(all.data(), all.size(), PyBUF_WRITE));
+    with_gil([&] {
+      object_.attr("all_gather")(memory_view(own.data(), own.size(), PyBUF_READ),
+                                 memory_view(all.data(), all.size(), PyBUF_WRITE));
+    });
   }
 
   void transfer(std::span<const Message> sends, std::span<const Message> receives) override {
-    const nb::gil_scoped_acquire held;
     const auto listed = [](std::span<const Message> messages, int access) {
       nb::list list;
       for (const Message& one : messages)
         list.append(nb::make_tuple(memory_view(one.data, one.bytes, access), one.rank));
       return list;
     };
-    object_.attr("transfer")(listed(sends, PyBUF_READ), listed(receives, PyBUF_WRITE));
+    with_gil([&] { object_.attr("transfer")(listed(sends, PyBUF_READ), listed(receives, PyBUF_WRITE)); });
   }
 
  private:

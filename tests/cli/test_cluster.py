@@ -136,7 +136,7 @@ def test_levels_end_with_the_labels() -> None:
         ("--output absent/labels", "absent/labels"),
         ("--output - --json", "standard output"),
         ("--output-format csv", "--output"),
-        ("--levels levels.graphml", "GraphML"),
+        ("--levels levels.graphml", "misnamed"),
         ("--format unknown", "--format"),
         ("--names label", "--names"),
         ("--output same --levels same", "twice"),

@@ -158,9 +158,8 @@ def test_sorted_ends_are_found_after_an_index():
 
 def test_two_likely_readings_are_both_named():
     rows = random_edges(1, 5000, 100, False)
-    told = run(
-        "cluster", write("graph", "".join(f"{i} {a} {b}\n" for i, (a, b, _) in enumerate(rows)))
-    ).stderr
+    text = "".join(f"{i + 7} {a} {b}\n" for i, (a, b, _) in enumerate(rows))
+    told = run("cluster", write("graph", text)).stderr
     assert re.search("column 1 and column 2 were.*column 2 and column 3 may be; --source-column", told)
 
 

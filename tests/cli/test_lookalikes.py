@@ -68,7 +68,10 @@ def test_totals_of_a_matrix_get_a_note():
         ('name,friends\na,"b,c"\nb,"a,c"\nc,"a,b,d"\nd,c\n', "an adjacency list"),
         ("0: 1 2\n1: 0 2\n2: 0 1\n", "an adjacency list"),
         (">>graph6<<K|CGWK@?G@gB\n", "graph6"),
-        ("SUID,name,shared name,weight\n1,a (pp) b,a (pp) b,2\n2,b (pp) c,b (pp) c,1\n", "Cytoscape"),
+        ("0 1 3\n1 0 2\n2 1 3\n3 0 2\n", "an adjacency list"),
+        ("1,2,3,4\n2,1,3,4\n3,1,2,4\n4,1,2,3\n", "an adjacency list"),
+        ('{"elements": {"nodes": []}}', "JSON"),
+        ('{"nodes": [{"id": 1}], "adjacency": [[]]}', "JSON"),
     ],
 )
 def test_other_formats_are_named(text, name):

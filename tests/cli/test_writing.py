@@ -1,6 +1,7 @@
 """Results in each format, read back by other programs and by ours."""
 
 import csv
+import gzip
 import json
 import os
 import signal
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from harness import KARATE, PROGRAM, labels_of, refused, run, summary, write
+from harness import KARATE, PROGRAM, labels_of, path_graph, refused, run, summary, write
 
 NAMES = [
     "=1+1",
@@ -116,3 +117,72 @@ def test_a_killed_process_leaves_no_file():
         process.send_signal(signal.SIGKILL)
         process.wait()
     assert list(Path().iterdir()) == [Path("pipe")]
+
+
+def shell(command):
+    return subprocess.run(["bash", "-c", command, PROGRAM, KARATE], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "-"])
+def test_a_log_is_appended_to(name):
+    write("log", "earlier\n")
+    assert shell(f'"$0" cluster "$1" --output {name} >> log').returncode == 0
+    assert Path("log").read_text().startswith("earlier\n" + run("cluster", KARATE, "--output", "-").stdout)
+
+
+@pytest.mark.parametrize("closed", [">&-", "2>&-", "<&- >&- 2>&-"])
+def test_closed_streams_leave_the_labels_alone(closed):
+    write("graph", "a b\nb a\n")
+    assert shell(f'"$0" cluster graph --output labels {closed}').returncode == 0
+    assert Path("labels").read_text() == "vertex\tcommunity\na\t0\nb\t0\n"
+
+
+def test_labels_for_a_closed_standard_output_are_an_error():
+    assert "cannot write standard output" in shell('"$0" cluster "$1" --output - >&-').stderr
+
+
+def test_a_link_to_a_file_that_is_yet_to_be_written():
+    Path("folder").mkdir()
+    Path("folder/link").symlink_to("../labels")
+    run("cluster", KARATE, "--output", "folder/link")
+    assert Path("folder/link").is_symlink() and Path("labels").read_text().startswith("vertex")
+
+
+def test_a_file_holds_what_its_name_says():
+    graph = path_graph(30000)
+    for style in "tsv", "csv":
+        run("cluster", graph, "--output", f"labels.{style}.gz")
+        expected = run("cluster", graph, "--output", "-", "--output-format", style).stdout
+        assert gzip.decompress(Path(f"labels.{style}.gz").read_bytes()).decode() == expected
+    for flag, name in [
+        ("--output", "o.gexf"),
+        ("--output", "o.PARQUET"),
+        ("--levels", "o.tsv.zst"),
+        ("--report", "o.svg"),
+    ]:
+        assert "would be misnamed" in refused("cluster", KARATE, flag, name)
+        assert not Path(name).exists()
+
+
+def test_the_guard_against_formulas_is_told_of_and_can_be_turned_off():
+    graph = write("graph", "+4915 @ann\n")
+    assert "--no-formula-guard" in run("cluster", graph, "--output", "labels.csv").stderr
+    assert run("cluster", graph, "--output", "labels.csv", "--no-formula-guard").stderr == ""
+    assert Path("labels.csv").read_text() == "vertex,community\n+4915,0\n@ann,0\n"
+
+
+@pytest.mark.parametrize("style", ["tsv", "csv", "json", "graphml"])
+def test_names_and_labels_read_back_unchanged(style):
+    texts = [*NAMES, "\ufeffmark", "1", "1.0", "two words", "C:\\ ,\\", "\u00a0hard"]
+    graph = write("graph", json.dumps({"nodes": [{"id": text} for text in texts], "edges": []}))
+    labels = dict(zip(texts, texts[1:] + texts[:1], strict=True))
+    run("cluster", graph, "--fixed", write("fixed", json.dumps(labels)), "--output", f"labels.{style}")
+    again = run("cluster", graph, "--fixed", f"labels.{style}", "--output", "-", "--output-format", "json")
+    assert {row["vertex"]: row["community"] for row in json.loads(again.stdout)} == labels
+    assert summary("score", graph, f"labels.{style}")["communities"] == len(texts)
+
+
+@pytest.mark.parametrize("label", ["x\n=1+1", "bell\a"])
+def test_a_label_that_no_file_could_hold_is_refused(label):
+    fixed = write("fixed", json.dumps({"a": label}))
+    assert "fixed:1: the label" in refused("cluster", write("graph", "a b\n"), "--fixed", fixed)

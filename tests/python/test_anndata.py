@@ -89,6 +89,18 @@ def test_a_scanpy_workflow(tmp_path):
     assert list(stored["leiden_R"].cat.categories) == list(stored["theirs"].cat.categories) == expected
 
 
+def test_the_keywords_that_scanpy_hands_on(adata):
+    def labels(**options):
+        return tl.leiden(adata, 0.1, out=True, **options).codes.tolist()
+
+    start = [cell % 7 for cell in range(300)]
+    assert labels(objective_function="CPM") == labels(objective="cpm") != labels()
+    assert labels(initial_membership=start) == labels(initial=start)
+    assert labels(max_comm_size=9) == labels(max_size=9) != labels(max_comm_size=0) == labels(n_jobs=-2)
+    with pytest.raises(TypeError, match="only one of max_comm_size and max_size"):
+        labels(max_comm_size=9, max_size=8)
+
+
 def test_the_defaults_of_scanpy_spelt_out(adata):
     names = "restrict_to directed partition_type flavor n_jobs use adjacency neighbors_key obsp key_added"
     tl.leiden(adata, None, out=False, **dict.fromkeys(names.split()))

@@ -141,7 +141,7 @@ def test_no_vertices(empty):
         (np.ones((5, 6)), ValueError, r"square adjacency matrix, but has the shape \(5, 6\)"),
         (np.eye(5) - 0.5, ValueError, r"entry \[0, 1\] of the adjacency matrix is -0.5"),
         ([[0, 1.5]], ValueError, "whole numbers"),
-        ([[0, 2**32 + 1]], ValueError, "fit int32"),
+        (commdet.Edges([0], [2**32 + 1]), ValueError, "fit int32"),
         ([[0, -1]], ValueError, "-1"),
         ([[0, 1, -2]], ValueError, "weight"),
         (sparse.csr_array((2, 3)), ValueError, "square"),
@@ -251,6 +251,9 @@ def test_rounding_is_no_asymmetry(dtype, form):
     assert result.quality == pytest.approx(commdet.cluster(mean, objective="cpm", resolution=0.3).quality)
     assert commdet.modularity(form(matrix), result) == pytest.approx(result.modularity)
     matrix[2, 7], matrix[7, 2] = 0.5, 0.5 + 2**-12
+    if form is np.array:
+        assert "not symmetric" in commdet.cluster(matrix).notes[0]
+        return
     with pytest.raises(ValueError, match=r"\[2, 7\] is 0.5 and \[7, 2\] is 0.50024.*directed=False"):
         commdet.cluster(form(matrix))
 

@@ -154,6 +154,8 @@ def test_a_matrix_with_names():
     gaps = commdet.cluster(table.where(table > 0))
     assert same(gaps) and "missing cells" in gaps.notes[0]
     table.loc["v1", "v2"] += 9
+    assert "not symmetric" in commdet.cluster(table).notes[0]
+    table.loc["v1", "v2"] = -1
     with pytest.raises(ValueError, match=r"entry \['v1', 'v2'\]"):
         commdet.cluster(table)
 

@@ -1,6 +1,7 @@
 #include "io/read/draft.hpp"
 
 #include "graph/builder.hpp"
+#include "io/read/matrix_rules.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/pages.hpp"
@@ -90,6 +91,19 @@ void Draft::name_weight_attribute(std::string_view usual) {
   if (!chosen.empty() && weights_.empty())
     throw InvalidInput(concat(input_.name(), ": no edge has ", excerpt(chosen)));
   reading_.weight = chosen.empty() ? usual : chosen;
+  if (const auto note = note_on_distance(chosen)) input_.note(*note);
+}
+
+void Draft::pass_over(std::string_view attribute, bool is_number) {
+  constexpr std::size_t kMostKept = 64;
+  if (weights_.empty() && passed_over_.size() < kMostKept && !passed_over_.contains(attribute))
+    passed_over_.emplace(attribute, is_number);
+}
+
+void Draft::count_nominations_once(Vertex vertices) {
+  if (options_.directed || !are_nominations({vertices, edges_, weights_})) return;
+  weights_.clear();
+  input_.note(kNoteOnNominations);
 }
 
 void Draft::direct_all(Direction direction) {
@@ -129,6 +143,9 @@ void Draft::finish_reading() {
 }
 
 void Draft::add_notes(const graph::Counts& counts) {
+  if (const auto note = note_on_unread(passed_over_); note && !reading_.weighted && !options_.unweighted)
+    input_.note(*note);
+  if (counts.vertices == 0) input_.note("the file is empty, or has no row but comments and a header");
   if (reading_.declares_arcs && !options_.directed)
     input_.note("the file declares arcs, which were read as undirected edges; --directed keeps them");
   const std::int64_t repeats = counts.repeats - (both_ways_ && !options_.directed ? counts.edges : 0);

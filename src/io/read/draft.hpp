@@ -2,6 +2,7 @@
 #pragma once
 
 #include "graph/shard.hpp"
+#include "io/read/attributes.hpp"
 #include "io/read/numbers.hpp"
 #include "io/read/options.hpp"
 #include "io/read/reading.hpp"
@@ -53,6 +54,10 @@ class Draft {
   void expect(std::size_t edges, bool weighted);
   /// For the formats with attributes. Throws if the user chose one that no edge has.
   void name_weight_attribute(std::string_view usual);
+  /// Tells of any other attribute of an edge, so that a note can name it if the graph has no weights.
+  void pass_over(std::string_view attribute, bool is_number);
+  /// For a whole matrix of arcs. See are_nominations.
+  void count_nominations_once(Vertex vertices);
   /// States the direction of all edges so far, which had none.
   void direct_all(Direction direction);
   void drop_first();
@@ -92,6 +97,7 @@ class Draft {
   std::vector<Part> parts_;
   Reading reading_;
   WeightReader read_weight_;
+  Attributes passed_over_;
   std::vector<Edge> edges_;
   std::vector<double> weights_;
   bool has_arcs_ = false;

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "commdet/errors.hpp"
+#include "io/read/attributes.hpp"
 
 namespace commdet::read {
 namespace {
@@ -57,13 +58,18 @@ double points_alone(const Column& column) {
   return points;
 }
 
+bool holds_years(const Column& column) {
+  return column.kind == Kind::whole &&
+         std::ranges::all_of(column.numbers, [](double value) { return value >= 1800 && value <= 2100; });
+}
+
 double points_for_kinds(const Column& a, const Column& b) {
   const auto is_date = [](const Column& column) { return column.times && column.kind == Kind::text; };
   const auto is_clock = [](const Column& column) { return column.times && column.rising; };
   if ((a.kind == Kind::real) != (b.kind == Kind::real) || is_date(a) != is_date(b)) return -5;
   if (a.kind == Kind::real || is_date(a)) return -1.5;
   // Long ids lie in the range of timestamps too.
-  if (a.kind != b.kind) return -1.5;
+  if (a.kind != b.kind || holds_years(a) != holds_years(b)) return -1.5;
   return a.times == b.times ? 0 : is_clock(a) || is_clock(b) ? -1.5 : -1;
 }
 
@@ -94,7 +100,8 @@ bool have_one_range(const Column& a, const Column& b) {
 /// Whether the first column numbers one side of a two-mode list, such as people, and the second the other. A
 /// time or a layer in that place leaves wide gaps, or repeats a pair.
 bool are_two_modes(const Column& a, const Column& b) {
-  if (a.kind != Kind::whole || b.kind != Kind::whole || a.times || a.is_unique() || points_alone(a) < 0)
+  if (a.kind != Kind::whole || b.kind != Kind::whole || a.times || holds_years(a) || a.is_unique() ||
+      points_alone(a) < 0)
     return false;
   std::set<std::pair<std::string_view, std::string_view>> pairs;
   for (std::size_t row = 0; row < a.cells.size(); ++row) {
@@ -103,13 +110,46 @@ bool are_two_modes(const Column& a, const Column& b) {
   return std::ranges::max(a.numbers) - std::ranges::min(a.numbers) < 2 * static_cast<double>(a.values.size());
 }
 
-/// Like "a (pp) b", which is all that Cytoscape's edge table says of the ends.
-bool names_whole_edges(const Column& column) {
-  return is_one_of(column.heading.text(), {"name", "shared name"}) && !column.values.empty() &&
-         std::ranges::all_of(column.values, [](const std::string& name) {
-           return name.find(") ", name.find(" (")) != std::string::npos;
-         });
+/// Whether the rows, which are numbered from `first`, each name their parent in a forest.
+bool lists_parents(const Column& parents, double first) {
+  const auto rows = static_cast<double>(parents.numbers.size());
+  const auto is_row = [&](double number) { return number >= first && number < first + rows; };
+  for (const double parent : parents.numbers) {
+    double hops = 0;
+    for (double at = parent; is_row(at); at = parents.numbers[static_cast<std::size_t>(at - first)]) {
+      if (++hops > rows) return false;
+    }
+  }
+  return 2 * std::ranges::count_if(parents.numbers, is_row) > std::ssize(parents.numbers);
 }
+
+/// Whether the first column counts the rows from 0 or 1, before two that hold the same kind of numbers as the
+/// ends of edges do. It would else be taken for a vertex, before its one neighbour and a weight.
+bool counts_rows_before_ends(std::span<const Column> columns) {
+  constexpr std::size_t kFewestValues = 6;
+  constexpr std::size_t kFewestWithoutSharing = 16;
+  const auto is_plain = [](const Column& one) {
+    return one.kind == Kind::whole && one.numbers.size() == one.cells.size();
+  };
+  if (columns.size() < 3 || !std::ranges::all_of(columns.first(3), is_plain)) return false;
+  const auto& [index, a, b] = std::tie(columns[0], columns[1], columns[2]);
+  const double first = index.numbers.front();
+  const bool counts = index.is_index() && (first == 0 || first == 1) &&
+                      index.numbers.back() - first + 1 == static_cast<double>(index.filled);
+  const Overlap overlap = overlap_of(a, b);
+  const auto [lower, higher] =
+      std::ranges::minmax({std::ranges::max(a.numbers), std::ranges::max(b.numbers)});
+  const bool alike =
+      lower >= 0.7 * higher && std::min(a.values.size(), b.values.size()) >=
+                                   (overlap.share() >= 0.5 ? kFewestValues : kFewestWithoutSharing);
+  // A weight equals the neighbour beside it by chance, while loops are rare.
+  const bool no_loops = 4 * overlap.equal_rows * overlap.either < a.filled;
+  // Each vertex of a ring is the neighbour of one other.
+  const bool ring = a.is_unique() && overlap_of(index, a).share() > 0.5;
+  return counts && alike && no_loops && !ring && !lists_parents(a, first);
+}
+
+bool names_whole_edges(const Column& column) { return holds_names_of_edges(column.heading, column); }
 
 class EdgeChooser {
  public:
@@ -119,6 +159,9 @@ class EdgeChooser {
     for (const Column& column : columns_) headings.push_back(column.heading);
     numbered_ = are_numbered(headings);
     headed_ = !table.headings.empty() && !(numbered_ && is_digit(headings.back().text()[0]));
+    indexed_ = (!headed_ || numbered_) && !choices.source && !choices.target && choices.weight != 2 &&
+               !choices.row_names && !headings.empty() &&
+               (table.headings.empty() || !headings[0].is_blank()) && counts_rows_before_ends(columns_);
   }
 
   EdgeColumns choose() {
@@ -126,6 +169,8 @@ class EdgeChooser {
     named_weight_ = choices_.weight ? choices_.weight : usual_weight();
     if (!take_usual_ends()) weigh_ends();
     if (!choices_.unweighted) choose_weight();
+    if (const auto warning = note_on_distance(chosen_.weight ? columns_[*chosen_.weight].heading.text() : ""))
+      note(*warning);
     return std::move(chosen_);
   }
 
@@ -154,7 +199,7 @@ class EdgeChooser {
 
   [[nodiscard]] bool is_row_names(const Column& column) const {
     if (columns_.size() == 2) return false;
-    if (column.position == 0 && choices_.row_names) return true;
+    if (column.position == 0 && (choices_.row_names || indexed_)) return true;
     // pandas writes a stacked matrix with the ends as two levels of its index.
     if (columns_.size() == 3 && columns_[1].heading.is_blank()) return false;
     // A table that was saved twice has two such columns.
@@ -225,7 +270,7 @@ class EdgeChooser {
   /// Whether one of the first two columns may be no end, beside a pair with this overlap.
   [[nodiscard]] bool doubts_convention(const Overlap& overlap) const {
     const auto is_odd = [&](const Column* column) {
-      return points_alone(*column) < 0 || 4 * column->values.size() <= overlap.either;
+      return points_alone(*column) < 0 || holds_years(*column) || 4 * column->values.size() <= overlap.either;
     };
     const Column& lead = *candidates_[0];
     return lead.rising || lead.kind != Kind::whole || lead.times != candidates_[1]->times || is_odd(&lead) ||
@@ -306,12 +351,9 @@ class EdgeChooser {
     }
     std::ranges::stable_sort(pairs, std::greater(), &Ends::points);
     const Ends& best = pairs.front();
-    if (!given && std::ranges::any_of(columns_, names_whole_edges) &&
-        (!best.supported || names_whole_edges(*best.first))) {
-      throw InvalidInput(
-          "this looks like Cytoscape's edge table, which has no columns for the ends; export the network as "
-          "SIF or GraphML");
-    }
+    const auto edge_names = std::ranges::find_if(columns_, names_whole_edges);
+    if (!given && edge_names != columns_.end() && (!best.supported || names_whole_edges(*best.first)))
+      return take_names_of_edges(*edge_names);
     if (columns_.size() > kMostByConvention && !best.supported && !given && !named_weight_) {
       throw InvalidInput(concat("there are ", columns_.size(), " columns, and no header says which hold an ",
                                 "edge; pass ", end_flags(),
@@ -324,12 +366,24 @@ class EdgeChooser {
     const auto rival = std::ranges::find_if(pairs.begin() + 1, pairs.end(), [](const Ends& ends) {
       return ends.first->kind == ends.second->kind;
     });
-    if (rival != pairs.end() && best.points - rival->points < kClose && !given) {
+    if (indexed_) {
+      note(taken, ", since ", columns_[0].name(), " only counts the rows. If it is a vertex, ", end_flags(),
+           " say so; if the rest are its neighbours, this is an adjacency list, and was misread");
+    } else if (rival != pairs.end() && best.points - rival->points < kClose && !given) {
       note(taken, ", but ", rival->first->name(), " and ", rival->second->name(), " may be; ", end_flags(),
            " settle it");
     } else if (!given && (columns_.size() > 3 || best.second->position != 1)) {
       note(taken, "; ", end_flags(), " pick others");
     }
+  }
+
+  void take_names_of_edges(const Column& names) {
+    chosen_.source = chosen_.target = names.position;
+    const std::string heading = names.heading.text() == "name" ? "interaction" : "shared interaction";
+    for (const Column& column : columns_) {
+      if (column.heading.text() == heading) chosen_.interaction = column.position;
+    }
+    note("this looks like Cytoscape's edge table, so the ends were taken from ", names.name());
   }
 
   void take(const Ends& ends, bool given) {
@@ -381,7 +435,6 @@ class EdgeChooser {
 
   void choose_weight() {
     chosen_.weight = named_weight_;
-    chosen_.weight_is_named = named_weight_.has_value();
     std::vector<const Column*> spare;
     for (const Column& column : columns_) {
       const bool numbers_rows =
@@ -393,14 +446,17 @@ class EdgeChooser {
     const Column* weight = hinted_weight(spare);
     if (weight == nullptr) weight = placed_weight(spare);
     if (weight == nullptr) return note("no column was taken as the weight; ", weight_flag(), " picks one");
+    if (weight->heading.suggests_distance() && !weight->heading.weight_hint()) {
+      return note(weight->name(), " was not taken as the weight, since a larger weight is a stronger tie; ",
+                  weight_flag(), " picks it all the same");
+    }
     chosen_.weight = weight->position;
     if (weight->times) {
       throw InvalidInput(concat(
           weight->name(), " looks like a timestamp; pass ", unweighted_flag(), " to ignore it, or ",
           weight_flag(), choices_.keywords ? "" : concat(" ", weight->position + 1), " if it is the weight"));
     }
-    const auto is_year = [](double value) { return value >= 1800 && value <= 2100; };
-    const bool years = weight->kind == Kind::whole && std::ranges::all_of(weight->numbers, is_year);
+    const bool years = holds_years(*weight);
     if (years || headed_ || columns_.size() > 3 || weight->position != 2) {
       note(weight->name(), " was taken as the weight", years ? " but may be a year" : "",
            weight->position + 1 < columns_.size() && !headed_ ? ", and later columns are not read" : "", "; ",
@@ -413,6 +469,8 @@ class EdgeChooser {
   /// Headings such as V1, V2 say nothing of the ends.
   bool numbered_ = false;
   bool headed_ = false;
+  /// The first column only counts the rows, though no heading says so.
+  bool indexed_ = false;
   std::optional<std::size_t> named_weight_;
   /// For the ends, in order.
   std::vector<const Column*> candidates_;
@@ -423,6 +481,28 @@ class EdgeChooser {
 
 EdgeColumns choose_edge_columns(const Table& table, const ColumnChoices& choices) {
   return EdgeChooser(table, choices).choose();
+}
+
+bool holds_names_of_edges(const Heading& heading, const Column& column) {
+  return is_one_of(heading.text(), {"name", "shared name"}) && !column.values.empty() &&
+         std::ranges::all_of(column.values, [](const std::string& name) {
+           return name.find(") ", name.find(" (")) != std::string::npos;
+         });
+}
+
+std::pair<std::string_view, std::string_view> ends_in_name(std::string_view name,
+                                                           std::string_view interaction) {
+  const std::string opening = concat(" (", interaction, interaction.empty() ? "" : ") ");
+  const std::size_t open = name.find(opening);
+  const std::size_t close =
+      open == std::string_view::npos ? open : name.find(") ", open + 2 + interaction.size());
+  // Without the interaction, only a pair of brackets with a name on each side can be it.
+  if (close == std::string_view::npos ||
+      name.find(") ", name.find(opening, close)) != std::string_view::npos) {
+    throw InvalidInput(concat("the name ", excerpt(name), " does not tell the two ends of Cytoscape's edge; ",
+                              "export the network as SIF or GraphML"));
+  }
+  return {name.substr(0, open), name.substr(close + 2)};
 }
 
 }  // namespace commdet::read

@@ -1,6 +1,8 @@
 // Edge lists: a row for each edge.
 #include <unordered_map>
 
+#include "io/read/doubtful_names.hpp"
+#include "io/read/edge_columns.hpp"
 #include "io/read/foreign.hpp"
 #include "io/read/formats.hpp"
 #include "io/read/layout.hpp"
@@ -16,18 +18,6 @@ std::string_view value_in(std::string_view dictionary, const std::string& key) {
   if (at == std::string_view::npos) return {};
   const std::string_view value = dictionary.substr(at + key.size());
   return trimmed(value.substr(0, value.find_first_of(",}")));
-}
-
-/// One of a few words among names that are numbers, as a row of totals or a spreadsheet's error leaves. Or
-/// null.
-const std::string* stray_word(const Names& names) {
-  constexpr std::size_t kMostWords = 3;
-  std::vector<const std::string*> words;
-  for (const std::string& text : names.texts()) {
-    if (!is_integer(text)) words.push_back(&text);
-    if (words.size() > kMostWords) return nullptr;
-  }
-  return words.empty() || 4 * words.size() >= names.texts().size() ? nullptr : words[0];
 }
 
 /// Rows of one kind, for a note.
@@ -60,7 +50,10 @@ class EdgeListReader {
     if (layout_.header_in_doubt) settle_first_row();
     if (!weighted_ && !options_.weight_column.empty() && rows_ != 0)
       throw InvalidInput(concat(input_.name(), ": no edge has ", excerpt(options_.weight_column)));
+    if (const auto note = note_on_distance(options_.weight_column); note && layout_.dictionaries)
+      input_.note(*note);
     names_.keep_those_of_all(ranks_, draft_.edges(), draft_.team());
+    note_rounded_ids();
     Names names = names_.finish(draft_.edges(), draft_.team());
     add_notes(names);
     return names;
@@ -75,8 +68,23 @@ class EdgeListReader {
     for (const Row& row : rows) {
       if (row.line > skipped_to) add_row(row);
     }
+    first_is_unlike_ = stands_out(sample, layout_.source) || stands_out(sample, layout_.target);
     const auto first = draft_.edges().first(std::min<std::size_t>(draft_.edges().size(), 2));
     first_edges_.assign(first.begin(), first.end());
+  }
+
+  /// Whether all later cells of the column have a digit, or all a capital, and the first has none.
+  bool stands_out(const Sample& sample, std::size_t column) {
+    const auto rows = std::span(sample.rows).subspan(layout_.first);
+    const auto lacks = [&](std::string_view characters) {
+      const auto has = [&](const Row& row) {
+        return split_row(fields_, row.text, layout_) &&
+               fields_[column].find_first_of(characters) != std::string::npos;
+      };
+      return !has(rows.front()) && std::ranges::all_of(rows.subspan(1), has);
+    };
+    return rows.size() > Column::kFewestToJudge &&
+           (lacks("0123456789") || lacks("ABCDEFGHIJKLMNOPQRSTUVWXYZ"));
   }
 
   /// Every rank has read the sample, and only the first keeps it.
@@ -101,8 +109,8 @@ class EdgeListReader {
   void add_rest() {
     // A row that goes on past its line wastes the rest of a batch, and more such rows are likely.
     constexpr int kRowsAfterAStop = 50000;
-    const bool plain =
-        !layout_.dictionaries && !layout_.two_modes && layout_.separator != kBlanksOutsideBrackets;
+    const bool plain = !layout_.dictionaries && !layout_.two_modes && layout_.source != layout_.target &&
+                       layout_.separator != kBlanksOutsideBrackets;
     for (Row row;;) {
       if (plain) {
         const std::int64_t added =
@@ -128,9 +136,30 @@ class EdgeListReader {
     return true;
   }
 
-  [[nodiscard]] bool is_missing(std::size_t column) const {
-    return fields_[column].empty() ||
-           (layout_.marks_are_missing && !fields_.is_quoted(column) && is_missing_mark(fields_[column]));
+  /// Empty for a missing end.
+  [[nodiscard]] std::pair<std::string_view, std::string_view> ends_of(const Row& row) const {
+    if (layout_.source == layout_.target) {
+      try {
+        return ends_in_name(fields_[layout_.source],
+                            layout_.interaction ? fields_[*layout_.interaction] : "");
+      } catch (const InvalidInput& error) {
+        throw input_.error_at(row.line, error.what());
+      }
+    }
+    const auto name_in = [&](std::size_t column) {
+      const bool missing =
+          layout_.marks_are_missing && !fields_.is_quoted(column) && is_missing_mark(fields_[column]);
+      return missing ? std::string_view() : fields_[column];
+    };
+    return {name_in(layout_.source), name_in(layout_.target)};
+  }
+
+  void pass_over_keys(std::string_view dictionary) {
+    for (std::size_t end = 0; (end = dictionary.find("':", end + 1)) != std::string_view::npos;) {
+      const std::size_t start = dictionary.rfind('\'', end - 1) + 1;
+      const std::string_view key = dictionary.substr(start, end - start);
+      draft_.pass_over(key, to_number(value_in(dictionary.substr(end), "':")).has_value());
+    }
   }
 
   void split(const Row& row, std::string_view text) {
@@ -158,8 +187,9 @@ class EdgeListReader {
     const auto dictionary = layout_.dictionaries ? take_dictionary(text) : std::nullopt;
     split(row, text);
     ++rows_;
-    const auto source = code_of(layout_.source, "L", row.line);
-    const auto target = code_of(layout_.target, "R", row.line);
+    const auto [source_name, target_name] = ends_of(row);
+    const auto source = code_of(source_name, "L", row.line);
+    const auto target = code_of(target_name, "R", row.line);
     if (!source || !target) {
       (source || target ? half_rows_ : empty_rows_).add(row.line);
       if (source || target) names_.keep(source ? *source : *target);
@@ -174,13 +204,14 @@ class EdgeListReader {
                                                    : std::string_view();
     if (!weight.empty() || (layout_.weight && options_.format != Format::ncol))
       return draft_.add({*source, *target}, layout_.direction, weight, row.line);
+    if (dictionary) pass_over_keys(*dictionary);
     draft_.add({*source, *target}, layout_.direction);
   }
 
-  std::optional<Vertex> code_of(std::size_t column, const char* mode, std::int64_t line) {
-    if (is_missing(column)) return std::nullopt;
-    require_fit_name(input_, line, fields_[column]);
-    return layout_.two_modes ? names_.code(concat(mode, fields_[column])) : names_.code(fields_[column]);
+  std::optional<Vertex> code_of(std::string_view name, const char* mode, std::int64_t line) {
+    if (name.empty()) return std::nullopt;
+    require_fit_name(input_, line, name);
+    return layout_.two_modes ? names_.code(concat(mode, name)) : names_.code(name);
   }
 
   /// This rank's edges, without the first of the file.
@@ -239,7 +270,7 @@ class EdgeListReader {
     // A weight speaks for an edge, unless it is the heading 0 that pandas gives to counts.
     const bool weighs = weighted_ && !(layout_.weight && first_cells_[*layout_.weight] == "0");
     const bool likely =
-        !weighs && ((is_heading(source) && is_heading(target)) ||
+        !weighs && ((is_heading(source) && is_heading(target)) || first_is_unlike_ ||
                     (layout_.separator != kBlanks &&
                      std::cmp_greater_equal(ranks_.sum(std::ssize(draft_.edges())), Column::kFewestToJudge) &&
                      lone_pairs() == 1));
@@ -275,21 +306,17 @@ class EdgeListReader {
     if (half_rows_.rows != 0)
       input_.note("rows with one end missing give a vertex and no edge ", half_rows_.text());
     if (empty_rows_.rows != 0) input_.note("rows with both ends missing were skipped ", empty_rows_.text());
-    // Among country codes, NA is Namibia.
-    const auto is_code = [](const std::string& name) { return name.size() == 2 && lower_case(name) != name; };
-    const auto mark = std::ranges::find_if(names.texts(), is_missing_mark);
-    if (mark != names.texts().end() && !layout_.marks_are_missing &&
-        !std::ranges::all_of(names.texts(), is_code))
-      input_.note(excerpt(*mark),
-                  " was taken as a vertex's name; leave the cell empty if the vertex is missing");
-    if (const std::string* word = stray_word(names); word != nullptr && mark == names.texts().end())
-      input_.note(excerpt(*word), " was taken as a vertex's name, though nearly all names are numbers");
     if (layout_.two_modes) input_.note("the graph is bipartite, so its vertices are named L1... and R1...");
     if (layout_.claimed_rows.value_or(rows_) != rows_)
       input_.note("a comment promises ", *layout_.claimed_rows, " rows, but there are ", rows_);
-    if (const auto twins = names.look_alikes()) {
-      input_.note("names such as ", excerpt(twins->first), " and ", excerpt(twins->second),
-                  " look alike, but were taken as different vertices");
+    for (const std::string& note : notes_on_names(names, layout_.marks_are_missing)) input_.note(note);
+  }
+
+  /// Before such as 1.5e+18 are spelled as whole numbers.
+  void note_rounded_ids() {
+    const Lexicon& texts = names_.lexicon();
+    for (Vertex text = 0; text < texts.size(); ++text) {
+      if (const auto note = note_on_rounding(texts[text])) return input_.note(*note);
     }
   }
 
@@ -308,6 +335,7 @@ class EdgeListReader {
   std::vector<std::string> first_cells_;
   /// The first two, as far as the sample has them.
   std::vector<Edge> first_edges_;
+  bool first_is_unlike_ = false;
   bool weighted_ = false;
   Tally doubtful_comments_;
   Tally half_rows_;

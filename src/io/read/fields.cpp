@@ -32,13 +32,14 @@ bool has_phrases_between_tabs(std::string_view line) {
   return false;
 }
 
-}  // namespace
+bool has_escaped_quote(std::string_view line) { return line.find("\\\"") != std::string_view::npos; }
 
-bool ends_in_quotes(std::string_view line, bool open) {
-  if (line.find('"') == std::string_view::npos) return open;
+bool follow_quotes(std::string_view line, bool open, bool backslashes) {
   bool may_open = !open;
+  char before = 0;
   for (const char c : line) {
-    if (c == '"' && (open || may_open)) {
+    const bool escaped = std::exchange(before, c) == '\\' && backslashes && open;
+    if (c == '"' && !escaped && (open || may_open)) {
       may_open = open;  // "" closes and opens again
       open = !open;
     } else if (c != ' ') {
@@ -48,7 +49,20 @@ bool ends_in_quotes(std::string_view line, bool open) {
   return open;
 }
 
+}  // namespace
+
+bool ends_in_quotes(std::string_view line, bool open) {
+  if (line.find('"') == std::string_view::npos) return open;
+  // A row that goes on from the line before is not R's.
+  return follow_quotes(line, open, false) &&
+         (open || !has_escaped_quote(line) || follow_quotes(line, open, true));
+}
+
 bool Fields::split(std::string_view line, char separator) {
+  return (has_escaped_quote(line) && split(line, separator, '\\')) || split(line, separator, '"');
+}
+
+bool Fields::split(std::string_view line, char separator, char escape) {
   const bool brackets = separator == kBlanksOutsideBrackets;
   if (brackets) separator = kBlanks;
   bool ends_in_separator = false;
@@ -60,7 +74,7 @@ bool Fields::split(std::string_view line, char separator) {
   const auto skip_padding = [&] { line.remove_prefix(std::ranges::find_if_not(line, pads) - line.begin()); };
   for (skip_padding(); !line.empty(); skip_padding()) {
     if (line.front() == '"') {
-      const auto field = unquote(line);
+      const auto field = unquote(line, escape);
       if (separator != kBlanks) skip_padding();
       if (!field || (!line.empty() && !separates(line.front()))) return false;
       fields_.push_back(*field);
@@ -71,6 +85,8 @@ bool Fields::split(std::string_view line, char separator) {
         return depth <= 0 && separates(c);
       };
       const std::string_view field = line.substr(0, std::ranges::find_if(line, ends) - line.begin());
+      // The backslash was the last character of a field, as in a path.
+      if (escape != '"' && field.find('"') != std::string_view::npos) return false;
       line.remove_prefix(field.size());
       fields_.push_back(trimmed(field));
     }
@@ -82,14 +98,16 @@ bool Fields::split(std::string_view line, char separator) {
   return true;
 }
 
-std::optional<std::string_view> Fields::unquote(std::string_view& rest) {
+std::optional<std::string_view> Fields::unquote(std::string_view& rest, char escape) {
   const std::size_t start = unquoted_.size();
   while (true) {
     const std::size_t quote = rest.find('"', 1);
     if (quote == std::string_view::npos) return std::nullopt;
-    unquoted_ += rest.substr(1, quote - 1);
-    rest.remove_prefix(quote + 1);
-    if (!rest.starts_with('"')) return std::string_view(unquoted_).substr(start);
+    const bool backslashed = escape != '"' && rest[quote - 1] == escape;
+    unquoted_ += rest.substr(1, quote - (backslashed ? 2 : 1));
+    rest.remove_prefix(quote + (backslashed ? 0 : 1));
+    if (!backslashed && (escape != '"' || !rest.starts_with('"')))
+      return std::string_view(unquoted_).substr(start);
     unquoted_ += '"';
   }
 }
@@ -131,7 +149,7 @@ char guess_separator(std::string_view line) {
 }
 
 bool holds_a_row(std::string_view& line) {
-  if (line.starts_with("\xef\xbb\xbf")) line.remove_prefix(3);
+  if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   return trimmed(line).find_first_not_of(" \t,;\"") != std::string_view::npos;
 }
 

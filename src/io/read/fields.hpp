@@ -17,8 +17,8 @@ constexpr std::size_t kMostTitleRows = 8;
 
 class Fields {
  public:
-  /// Fields are trimmed, and may stand in double quotes, within which "" is one quote. Empty fields at the
-  /// end do not count. Returns false if a quote is not closed, or text follows it.
+  /// Fields are trimmed, and may stand in double quotes, within which "" or R's \" is one quote. Empty
+  /// fields at the end do not count. Returns false if a quote is not closed, or text follows it.
   bool split(std::string_view line, char separator);
 
   [[nodiscard]] std::size_t size() const { return fields_.size(); }
@@ -35,7 +35,9 @@ class Fields {
   [[nodiscard]] std::optional<std::size_t> find(Words names) const;
 
  private:
-  std::optional<std::string_view> unquote(std::string_view& rest);
+  /// `escape` is what stands before a quote within quotes.
+  bool split(std::string_view line, char separator, char escape);
+  std::optional<std::string_view> unquote(std::string_view& rest, char escape);
 
   std::vector<std::string_view> fields_;
   std::size_t cells_ = 0;

@@ -95,7 +95,7 @@ void refuse_foreign_formats(const Input& input, std::span<const std::string> lin
   if (opens_graph(lines, "graph", '{') || opens_graph(lines, "digraph", '{') ||
       opens_graph(lines, "strict", '{'))
     refuse(input, "Graphviz DOT");
-  if (starts({"{\"", "[{", "[[", "[\""}) || is_one_of(lines[0], {"{", "["})) refuse(input, "JSON");
+  if (starts({"[{", "[[", "[\""}) || lines[0] == "[") refuse(input, "a JSON array");
   if (starts({"nodedef>", "edgedef>"})) refuse(input, "GDF");
   if (is_ucinet(lines)) refuse(input, "UCINET DL");
   if (starts({"*node data", "*tie data"})) refuse(input, "NetDraw VNA");
@@ -143,6 +143,7 @@ void refuse_adjacency_lists(const Input& input, std::span<const Row> rows, Shape
   std::set<std::string, std::less<>> seconds;
   std::set<std::size_t> widths;
   std::vector<std::string> later;
+  std::set<std::pair<std::string, std::string>> listed;
   std::size_t unusual = 0;
   Fields fields;
   for (const Row& row : rows) {
@@ -152,7 +153,16 @@ void refuse_adjacency_lists(const Input& input, std::span<const Row> rows, Shape
     widths.insert(width);
     unusual += width != shape.columns ? 1 : 0;
     for (std::size_t i = 2; i < fields.size(); ++i) later.emplace_back(fields[i]);
+    for (std::size_t i = 1; i < fields.size(); ++i) {
+      if (fields[i] != fields[0]) listed.emplace(fields[0], fields[i]);
+    }
   }
+  // Neighbours list each other. Of the cells beside a weight, at most half do, but for chance.
+  const auto mutual = std::ranges::count_if(listed, [&](const auto& pair) {
+    return listed.contains({pair.second, pair.first});
+  });
+  const bool reciprocal =
+      !later.empty() && 4 * mutual > 3 * std::ssize(listed) && listed.size() == later.size() + rows.size();
   // Each vertex has one row, and what follows its first neighbour is vertices too.
   const auto vertices = std::ranges::count_if(
       later, [&](const auto& name) { return heads.contains(name) || seconds.contains(name); });
@@ -165,7 +175,7 @@ void refuse_adjacency_lists(const Input& input, std::span<const Row> rows, Shape
   const bool headed_by_vertices =
       std::ranges::any_of(seconds, [&](const auto& name) { return heads.contains(name); });
   const bool lists = ragged || (shared && headed_by_vertices && rows.size() >= Column::kFewestToJudge &&
-                                (words || *widths.begin() > 4));
+                                (words || reciprocal || *widths.begin() > 4));
   if (lists) refuse(input, "an adjacency list", kIfEdges);
 }
 

@@ -14,6 +14,7 @@ Names read_metis(Draft& draft);
 Names read_gml(Draft& draft);
 Names read_graphml(Draft& draft);
 Names read_gexf(Draft& draft);
+Names read_node_link(Draft& draft);
 Names read_pajek(Draft& draft);
 
 /// Whether ranks can each read a part of the file. These read its start.

@@ -29,6 +29,7 @@ class GexfHandler final : public XmlHandler {
     if (name == "attribute" && of_edges_) {
       declares_weight_ = lower_case(element["title"].value_or("")) == wanted_;
       if (declares_weight_) weight_ids_.emplace(element.required(input_, "id"));
+      draft_.pass_over(element["title"].value_or(""), is_number_type(element["type"].value_or("")));
     }
     if (name == "node" && parent == "nodes")
       roster_.label(roster_.declare(element.required(input_, "id"), element.line),

@@ -107,6 +107,8 @@ class GmlReader {
       if (is_weight || (chosen.empty() && key == "value" && !weight)) {
         keep(is_weight ? weight : value, key);
         weight_line = tokens_.line();
+      } else if (key != "source" && key != "target") {
+        draft_.pass_over(key, to_number(tokens_.text()).has_value());
       }
       return false;
     });

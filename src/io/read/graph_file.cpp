@@ -36,6 +36,7 @@ constexpr FormatEntry kFormats[] = {{Format::edge_list, "edges", read_table},
                                     {Format::gml, "gml", read_gml},
                                     {Format::graphml, "graphml", read_graphml},
                                     {Format::gexf, "gexf", read_gexf},
+                                    {Format::json, "json", read_node_link},
                                     {Format::pajek, "pajek", read_pajek}};
 
 Format by_content(const Input& input, std::span<const std::string> lines) {
@@ -47,17 +48,11 @@ Format by_content(const Input& input, std::span<const std::string> lines) {
   };
   if (starts({"<?xml", "<graphml", "<!", "<gexf", "<html"}))
     return input.ahead().find("<gexf") < input.ahead().find("<graphml") ? Format::gexf : Format::graphml;
-  if (starts({"*vertices", "*network", "*description", "*partition", "*vector", "*permutation", "*cluster"}))
+  if (starts({"*vertices", "*nodes", "*links", "*network", "*description", "*partition", "*vector",
+              "*permutation", "*cluster"}))
     return Format::pajek;
+  if (starts({"{\"", "{ \""}) || lines[0] == "{") return Format::json;
   return opens_graph(lines, "graph", '[') ? Format::gml : Format::detect;
-}
-
-/// In lower case, before any ".gz".
-std::string extension_of(std::string_view path) {
-  std::string name = lower_case(path);
-  if (name.ends_with(".gz")) name.resize(name.size() - 3);
-  const std::size_t dot = name.rfind('.');
-  return dot == std::string::npos ? "" : name.substr(dot + 1);
 }
 
 bool describes_a_table(const Options& options) {
@@ -90,14 +85,15 @@ void check_options(const Input& input, const Options& options) {
   };
   const Format format = options.format;
   const bool edges = format == Format::detect || format == Format::edge_list || format == Format::ncol;
-  const bool attributes = format == Format::gml || format == Format::graphml || format == Format::gexf;
+  const bool attributes =
+      format == Format::gml || format == Format::graphml || format == Format::gexf || format == Format::json;
   require(edges || (format == Format::matrix ? !options.chooses_columns() : !describes_a_table(options)),
           "this is no edge list, so it has no columns, separator, header or comments to choose");
   require(edges || attributes || options.weight_column.empty(),
-          "--weight-column applies only to edge lists, GML, GraphML and GEXF");
+          "--weight-column applies only to edge lists, GML, GraphML, GEXF and JSON");
   require(!options.unweighted || options.weight_column.empty(), "--unweighted contradicts --weight-column");
   require(attributes || format == Format::pajek || options.naming == Naming::usual,
-          "--names applies only to GML, GraphML, GEXF and Pajek");
+          "--names applies only to GML, GraphML, GEXF, JSON and Pajek");
 }
 
 /// The options with the file's format.
@@ -111,6 +107,7 @@ Names read_into(Draft& draft) {
   const Format format = draft.options().format;
   const FormatEntry& entry = *std::ranges::find(
       kFormats, format == Format::detect ? Format::edge_list : format, &FormatEntry::format);
+  if (entry.read != read_table && entry.read != read_sif) draft.input().refuse_if_empty();
   draft.reading().format = entry.word;
   return entry.read(draft);
 }

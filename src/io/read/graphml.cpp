@@ -46,7 +46,7 @@ class Attribute {
 
 class GraphmlHandler final : public XmlHandler {
  public:
-  GraphmlHandler(Input& input, const GraphmlQuery& query)
+  GraphmlHandler(Input& input, GraphmlQuery& query)
       : input_(input), query_(query), of_nodes_(query.node_attributes), of_edges_(query.edge_attributes) {}
 
   void open(const XmlElement& element) override {
@@ -83,7 +83,9 @@ class GraphmlHandler final : public XmlHandler {
       path_.back().edge.line = closed.edge.line;
     } else if (closed.kind == Kind::value) {
       path_.back().has_value = !trimmed(text).empty();
-      query_.node_value(path_.back().id, trimmed(text), closed.edge.line);
+      // Blanks belong to a value, unless it was laid out on a line of its own.
+      const bool laid_out = text.find('\n') != std::string_view::npos;
+      query_.node_value(path_.back().id, laid_out ? trimmed(text) : text, closed.edge.line);
     }
   }
 
@@ -152,11 +154,14 @@ class GraphmlHandler final : public XmlHandler {
     const std::string_view name = element["attr.name"].value_or(key);
     const std::string_view domain = element["for"].value_or("all");
     if (is_one_of(domain, {"node", "all"})) of_nodes_.declare(key, name);
+    query_.found_node_attribute = of_nodes_.name();
     key_is_of_edges_ = is_one_of(domain, {"edge", "all"}) && of_edges_.declare(key, name);
+    if (domain == "edge" && !key_is_of_edges_ && query_.other_edge_attribute)
+      query_.other_edge_attribute(name, is_number_type(element["attr.type"].value_or("")));
   }
 
   Input& input_;
-  const GraphmlQuery& query_;
+  GraphmlQuery& query_;
   Attribute of_nodes_;
   Attribute of_edges_;
   bool key_is_of_edges_ = false;
@@ -167,7 +172,7 @@ class GraphmlHandler final : public XmlHandler {
 
 }  // namespace
 
-std::string query_graphml(Input& input, const GraphmlQuery& query) {
+std::string query_graphml(Input& input, GraphmlQuery& query) {
   GraphmlHandler handler(input, query);
   parse_xml(input, handler);
   return handler.finish();
@@ -187,6 +192,7 @@ Names read_graphml(Draft& draft) {
     found.value ? draft.add(edge, found.direction, *found.value, found.line)
                 : draft.add(edge, found.direction);
   };
+  query.other_edge_attribute = [&](std::string_view name, bool numbers) { draft.pass_over(name, numbers); };
   query.drawn_labels = true;
   draft.name_weight_attribute(query_graphml(draft.input(), query));
   return roster.finish(Naming::id);

@@ -23,11 +23,15 @@ struct GraphmlQuery {
   /// Follows `node`, if that has a value.
   std::function<void(std::string_view id, std::string_view value, std::int64_t line)> node_value;
   std::function<void(const GraphmlEdge&)> edge;
+  /// Is given each other attribute that is declared for edges, and whether it holds numbers.
+  std::function<void(std::string_view name, bool numbers)> other_edge_attribute;
   /// A node without a value has the label that yEd draws on it.
   bool drawn_labels = false;
+  /// Is set to the one of `node_attributes` that is being read.
+  std::string found_node_attribute{};
 };
 
 /// Returns the name of the edge attribute that it read.
-std::string query_graphml(Input& input, const GraphmlQuery& query);
+std::string query_graphml(Input& input, GraphmlQuery& query);
 
 }  // namespace commdet::read

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "io/read/edge_columns.hpp"
 #include "io/read/numbers.hpp"
 
 namespace commdet::read {
@@ -59,7 +60,11 @@ class Candidate {
     // A title may well hold the words "from" and "to".
     const bool like_the_rest = guess_separator(row_.text) != kBlanks || options_.separator ||
                                fields_.size() <= shape_.columns || below_.empty();
-    return like_the_rest && names_its_columns(options_, fields_);
+    const bool from_cytoscape =
+        count_fields([&](std::size_t i, std::string_view) {
+          return i < columns_.size() && holds_names_of_edges(headings_[i], columns_[i]);
+        }) != 0;
+    return like_the_rest && (from_cytoscape || names_its_columns(options_, fields_));
   }
 
   /// Such as "gene_a" and "gene_b", or V1 and V2, unless the vertices are named so too.
@@ -253,6 +258,9 @@ std::vector<std::string> headings_in_comment(const Options& options, std::string
       fields.size() != shape.columns)
     return {};
   if (names_its_columns(options, fields)) return fields.texts();
+  // Under --header, a mark that touches its word starts a heading.
+  const bool touches = trimmed(comment).size() == comment.size() && !comment.starts_with('#');
+  if (options.header && touches && guess_separator(comment) == shape.separator) return fields.texts();
   const std::vector<Heading> headings = fields.headings();
   // Blanks set apart the words of any comment, so then all but the pair must be known as headings.
   const auto unknown = std::ranges::count_if(

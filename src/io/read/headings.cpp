@@ -164,6 +164,12 @@ bool Heading::denies_weight() const {
                              "year", "created", "id", "key", "type", "label", "layer"});
 }
 
+bool Heading::suggests_distance() const {
+  return has({"distance", "distances", "dist", "dissimilarity", "cost", "length", "km", "miles", "latency",
+              "pvalue", "pval", "padj", "qvalue", "qval", "evalue", "fdr"}) ||
+         rank({"p"}) || (has({"p", "q", "e"}) && has({"value", "val", "adj", "adjusted"}));
+}
+
 bool Heading::pairs_with(const Heading& other) const {
   const auto [mine, theirs] = std::ranges::mismatch(words_, other.words_);
   // Such as "gene" and "gene.1".

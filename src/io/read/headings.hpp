@@ -38,6 +38,8 @@ class Heading {
   [[nodiscard]] bool suggests_property() const;
   /// Like "year" or "layer", whose numbers are no weights.
   [[nodiscard]] bool denies_weight() const;
+  /// Like "cost" or "p_value", which are larger where a tie is weaker.
+  [[nodiscard]] bool suggests_distance() const;
 
   /// Whether the two differ as the ends of an edge do: "gene_a" and "gene_b", or ":START_ID" and ":END_ID".
   [[nodiscard]] bool pairs_with(const Heading& other) const;

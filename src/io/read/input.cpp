@@ -19,7 +19,7 @@ void Input::open(const Part& part) {
   line_ = part.lines_before;
   constexpr std::size_t kEnoughToDetect = std::size_t{1} << 18;
   while (!exhausted_ && end_ < kEnoughToDetect) refill();
-  while (ahead().starts_with("\xef\xbb\xbf")) begin_ += 3;
+  while (ahead().starts_with(kByteOrderMark)) begin_ += kByteOrderMark.size();
 }
 
 void Input::fetch(std::size_t bytes) {

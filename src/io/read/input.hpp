@@ -43,6 +43,12 @@ class Input {
   /// 0 if it is not known.
   [[nodiscard]] std::size_t file_bytes() const { return bytes_->size(); }
 
+  /// Before anything is read: throws InvalidInput if there are only blanks.
+  void refuse_if_empty() const {
+    if (exhausted_ && trimmed(ahead()).empty())
+      throw InvalidInput(name() + ": the file is empty; check the step that was to write it");
+  }
+
   /// For formats in which a line holds all of a vertex's neighbours.
   void allow_long_lines() { longest_line_ = std::size_t{1} << 28; }
 

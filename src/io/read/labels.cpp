@@ -1,10 +1,9 @@
 #include "io/read/labels.hpp"
 
-#include <nlohmann/json.hpp>
+#include <set>
 
-#include "io/read/graphml.hpp"
+#include "io/read/label_formats.hpp"
 #include "io/read/numbers.hpp"
-#include "io/read/vertex_table.hpp"
 
 namespace commdet::read {
 namespace {
@@ -50,84 +49,52 @@ class Attendance {
   std::string stranger_;
 };
 
-Vertex community_number(Lexicon& communities, std::string_view text) {
-  const auto plain = plain_spelling(text);
-  return communities.number(plain ? *plain : text);
-}
+/// The labels of a file, numbered in the order of their first rows. Each text is a community of its own.
+class Communities {
+ public:
+  explicit Communities(Input& input) : input_(input) {}
 
-/// Such as NaN among numbers.
-void note_stray_word(Input& input, const Lexicon& communities) {
-  std::vector<Vertex> words;
-  for (Vertex community = 0; community < communities.size(); ++community) {
-    if (!to_integer(communities[community])) words.push_back(community);
+  Vertex number(std::string_view label, std::int64_t line) {
+    const Vertex known = labels_.size();
+    const Vertex community = labels_.number(label);
+    if (community == known && !is_fit_name(label))
+      throw input_.error_at(line, "the label ", excerpt(label),
+                            " is empty, or holds a line break or another control character");
+    return community;
   }
-  if (words.size() == 1 && communities.size() > 2)
-    input.note(excerpt(communities[words[0]]), " was taken as a community");
-}
 
-/// An array of records, or one object from vertices to communities.
-void read_json(Input& input, const char* value_key, const TakeValue& take_value) {
-  using Json = nlohmann::json;
-  std::string text;
-  for (std::string_view block = input.next_block(); !block.empty(); block = input.next_block()) text += block;
-  const auto fault = [&](const std::string& message) {
-    return InvalidInput(concat(input.name(), ": ", message));
-  };
-  const auto word = [&](const Json& value) {
-    if (!value.is_string() && !value.is_number())
-      throw fault("a vertex or a community is not a string or a number");
-    return value.is_string() ? value.get<std::string>() : value.dump();
-  };
-  const bool records = trimmed(text).starts_with('[');
-  std::int64_t count = 0;
-  std::string key;
-  // Each entry is dropped once it is read.
-  const auto take = [&](int depth, Json::parse_event_t event, const Json& value) {
-    using Event = Json::parse_event_t;
-    constexpr int kDeepestValue = 256;
-    if (depth > kDeepestValue)
-      throw fault(concat("values are nested deeper than the limit of ", kDeepestValue));
-    if (depth != 1 || event == Event::object_start || event == Event::array_start) return true;
-    if (event == Event::key) {
-      key = word(value);
-      return true;
+  /// Makes notes of doubtful labels. pandas writes whole numbers as 7.0, so if all are such, 7.0 becomes 7.
+  std::vector<std::string> finish() {
+    std::vector<std::string> texts;
+    std::set<std::string> respelled;
+    std::vector<Vertex> words;
+    std::optional<std::string> twin;
+    for (Vertex community = 0; community < labels_.size(); ++community) {
+      const std::string& text = texts.emplace_back(labels_[community]);
+      const auto plain = plain_spelling(text);
+      if (plain && (labels_.find(Lexicon::Key(*plain)) || !respelled.insert(*plain).second)) twin = text;
+      if (!plain && !to_integer(text)) words.push_back(community);
     }
-    ++count;
-    if (records && !(value.contains("vertex") && value.contains(value_key)))
-      throw fault(concat("record ", count, " has no vertex or no ", value_key));
-    // As we write it, each record has a line, after the first.
-    take_value(records ? word(value["vertex"]) : key, word(records ? value[value_key] : value), count + 1);
-    return false;
-  };
-  try {
-    [[maybe_unused]] const Json rest = Json::parse(text, take);
-  } catch (const Json::exception& error) {
-    throw fault(concat("the JSON is malformed: ", error.what()));
+    // Such as NaN among numbers.
+    if (words.size() == 1 && texts.size() > 2)
+      input_.note(excerpt(texts[words[0]]), " was taken as a community");
+    if (twin)
+      input_.note(excerpt(*twin), " and another spelling of that number were taken as different communities");
+    if (respelled.size() == texts.size()) {
+      for (std::string& text : texts) text = plain_spelling(text).value();
+    }
+    return texts;
   }
-}
 
-/// From GraphML, JSON or a table.
+ private:
+  Input& input_;
+  Lexicon labels_;
+};
+
 void read_values(Input& input, const Names& names, VertexValues wanted, const TakeValue& take) try {
-  const bool numbers = wanted == VertexValues::numbers;
-  const std::string_view start = trimmed(input.ahead());
-  const std::string_view inside = trimmed(start.substr(std::min<std::size_t>(start.size(), 1)));
-  if (start.starts_with("<?xml") || start.starts_with("<graphml")) {
-    GraphmlQuery query{{"community", "cluster", "modularity_class", "modularity class"}, {}};
-    query.node_value = take;
-    if (numbers) query.node_attributes = {"weight"};
-    if (wanted == VertexValues::memberships) {
-      query.node_attributes.insert(query.node_attributes.begin(), "communities");
-      query.node_value = [&](std::string_view id, std::string_view list, std::int64_t line) {
-        while (!list.empty()) take(id, take_word(list), line);
-      };
-    }
-    query_graphml(input, query);
-  } else if ((start.starts_with('[') && (inside.starts_with('{') || inside == "]")) ||
-             (start.starts_with('{') && inside.starts_with('"'))) {
-    read_json(input, numbers ? "weight" : "community", take);
-  } else {
-    read_vertex_table(input, names, wanted, take);
-  }
+  // An update may start from no labels at all.
+  if (wanted != VertexValues::some_labels && names.size() != 0) input.refuse_if_empty();
+  if (!read_label_format(input, names, wanted, take)) read_vertex_table(input, names, wanted, take);
 } catch (const std::bad_alloc&) {
   throw OutOfMemory("there is not enough memory to read " + input.name());
 }
@@ -137,34 +104,32 @@ void read_values(Input& input, const Names& names, VertexValues wanted, const Ta
 Labels read_labels(const std::string& path, const Names& names, const std::stop_token& stop) {
   Input input(path, {}, stop);
   Attendance attendance(input, names);
-  Lexicon communities;
+  Communities communities(input);
   std::vector<Vertex> labels(names.size());
   read_values(input, names, VertexValues::labels, [&](auto name, auto label, auto line) {
     if (const auto vertex = attendance.find_once(name, line))
-      labels[*vertex] = community_number(communities, label);
+      labels[*vertex] = communities.number(label, line);
   });
   attendance.require_all("label");
   attendance.note_strangers();
-  note_stray_word(input, communities);
+  communities.finish();
   return {std::move(labels), input.take_notes()};
 }
 
 PartialLabels read_partial_labels(const std::string& path, const Names& names, const std::stop_token& stop) {
   Input input(path, {}, stop);
   Attendance attendance(input, names);
-  Lexicon communities;
+  Communities communities(input);
   PartialLabels found{std::vector<Vertex>(names.size(), -1), {}, {}, {}};
   read_values(input, names, VertexValues::some_labels, [&](auto name, auto label, auto line) {
-    const Vertex community = community_number(communities, label);
+    const Vertex community = communities.number(label, line);
     if (const auto vertex = attendance.find_once(name, line)) {
       found.labels[*vertex] = community;
     } else {
       found.unknown.emplace_back(name, community);
     }
   });
-  note_stray_word(input, communities);
-  for (Vertex community = 0; community < communities.size(); ++community)
-    found.texts.emplace_back(communities[community]);
+  found.texts = communities.finish();
   found.notes = input.take_notes();
   return found;
 }
@@ -172,13 +137,13 @@ PartialLabels read_partial_labels(const std::string& path, const Names& names, c
 Memberships read_memberships(const std::string& path, const Names& names, const std::stop_token& stop) {
   Input input(path, {}, stop);
   Attendance attendance(input, names);
-  Lexicon communities;
+  Communities communities(input);
   std::vector<std::vector<Vertex>> members;
-  read_values(input, names, VertexValues::memberships, [&](auto name, auto label, auto /*line*/) {
+  read_values(input, names, VertexValues::memberships, [&](auto name, auto label, auto line) {
     const auto vertex = attendance.find(name);
     if (!vertex) return;
-    const Vertex community = community_number(communities, label);
-    members.resize(communities.size());
+    const Vertex community = communities.number(label, line);
+    members.resize(std::max<std::size_t>(members.size(), community + 1));
     members[community].push_back(*vertex);
   });
   if (members.empty()) attendance.require_all("label");
@@ -187,7 +152,7 @@ Memberships read_memberships(const std::string& path, const Names& names, const 
     community.erase(std::unique(community.begin(), community.end()), community.end());
   }
   attendance.note_strangers();
-  note_stray_word(input, communities);
+  communities.finish();
   return {std::move(members), input.take_notes()};
 }
 
@@ -197,7 +162,8 @@ VertexNumbers read_vertex_numbers(const std::string& path, const Names& names, c
   WeightReader read_number(input, options.decimal_comma, "");
   std::vector<double> numbers(names.size());
   read_values(input, names, VertexValues::numbers, [&](auto name, auto number, auto line) {
-    if (const auto vertex = attendance.find_once(name, line)) numbers[*vertex] = read_number(number, line);
+    if (const auto vertex = attendance.find_once(name, line))
+      numbers[*vertex] = read_number(trimmed(number), line);
   });
   read_number.finish();
   attendance.require_all("weight");

@@ -15,7 +15,7 @@ struct Labels {
 struct PartialLabels {
   /// For each name an index into `texts`, or -1.
   std::vector<Vertex> labels;
-  /// The distinct labels, in the order of their first rows. 7.0 is 7.
+  /// The distinct labels, in the order of their first rows. If all are like 7.0, that is 7.
   std::vector<std::string> texts;
   /// The names that the graph lacks, each with its index into `texts`.
   std::vector<std::pair<std::string, Vertex>> unknown;

@@ -84,8 +84,34 @@ class Surveyor {
       throw input_.error_at(rows()[0].line,
                             "each row stands in brackets, as Python prints a tuple; remove them");
     static_cast<Shape&>(layout_) = usual_shape(rows(), separator);
+    if (!separator) settle_mixed_separators();
     // In NCOL any edge may have a weight.
     if (options_.format == Format::ncol && layout_.columns == 2) layout_.columns = 3;
+  }
+
+  /// Rows such as "a,b 4" would lose their weight, and make vertices of other text. They show by having no
+  /// name in both of their first columns until they are split at every separator.
+  void settle_mixed_separators() {
+    const auto blanked = [](char c) { return c == ',' || c == ';'; };
+    std::vector<Row> loose(rows().begin(), rows().begin() + std::min<std::ptrdiff_t>(std::ssize(rows()), 2));
+    for (Row& row : loose) std::ranges::replace_if(row.text, blanked, ' ');
+    if (usual_shape(std::span(loose).last(loose.size() / 2), kBlanks).columns <= layout_.columns) return;
+    loose.assign(rows().begin(), rows().end());
+    for (Row& row : loose) std::ranges::replace_if(row.text, blanked, ' ');
+    const Shape finer = usual_shape(loose, kBlanks);
+    if (finer.columns <= layout_.columns) return;
+    const std::vector<Column> given = describe_columns(table_of(rows(), layout_));
+    const std::vector<Column> split = describe_columns(table_of(loose, finer));
+    const bool are_ends = split[0].kind == split[1].kind && overlap_of(split[0], split[1]).shared != 0;
+    const bool has_ends = given.size() > 2 && overlap_of(given[1], given[2]).shared != 0;
+    if (!are_ends || !split[2].is_numeric() || has_ends || overlap_of(given[0], given[1]).shared != 0) return;
+    if (usual_shape(rows(), kBlanks).columns != finer.columns) {
+      throw input_.error_at(rows().back().line, "rows such as ", excerpt(rows().back().text),
+                            " mix separators; use only one, or name the only one with --separator");
+    }
+    static_cast<Shape&>(layout_) = finer;
+    input_.note(
+        "both spaces and tabs were taken to separate the cells; --separator tab keeps spaces in names");
   }
 
   /// KONECT's first two comments, and SNAP's first.
@@ -109,17 +135,37 @@ class Surveyor {
     layout_.claimed_rows = to_integer(take_word(counts));
   }
 
+  /// The last comment above the rows, or null.
+  [[nodiscard]] const Row* comment_above() const {
+    if (rows().empty()) return nullptr;
+    const auto below = std::ranges::lower_bound(sample_.comments, rows()[0].line, {}, &Row::line);
+    return below == sample_.comments.begin() ? nullptr : &*std::prev(below);
+  }
+
+  /// For an error that a header would have prevented.
+  [[nodiscard]] std::string hint_at_comment() const {
+    const Row* comment = comment_above();
+    if (comment == nullptr || !headings_.empty()) return {};
+    return concat(". Line ", comment->line, " starts with ", trimmed(comment->text).substr(0, 1),
+                  ", and so was taken as a comment; if it is the header, pass --no-comments");
+  }
+
   void take_header() {
-    Header header = find_header(input_, options_, rows(), layout_);
+    // --header must not cost the first edge if the header is the comment above it.
+    Options wanted = options_;
+    const Row* comment = comment_above();
+    const bool commented =
+        comment != nullptr && !headings_in_comment(options_, comment->text, layout_).empty();
+    if (commented) wanted.header.reset();
+    Header header = find_header(input_, wanted, rows(), layout_);
     static_cast<Shape&>(layout_) = header.shape;
     layout_.first += header.rows;
     layout_.header = std::move(header.text);
     headings_ = std::move(header.headings);
     layout_.header_in_doubt = layout_.header.empty() && !options_.header;
-    if (!layout_.header_in_doubt || rows().empty()) return;
-    const auto below = std::ranges::lower_bound(sample_.comments, rows()[0].line, {}, &Row::line);
-    if (below != sample_.comments.begin())
-      headings_ = headings_in_comment(options_, std::prev(below)->text, layout_);
+    comment = comment_above();
+    if (layout_.header.empty() && !wanted.header && comment != nullptr)
+      headings_ = headings_in_comment(options_, comment->text, layout_);
   }
 
   [[nodiscard]] std::optional<std::size_t> column_headed(std::string_view name) const {
@@ -133,9 +179,12 @@ class Surveyor {
     const auto number = to_integer(choice);
     const bool counted = number && *number >= 1 && std::cmp_less_equal(*number, layout_.columns);
     column = counted ? std::optional<std::size_t>(*number - 1) : column_headed(choice);
+    // The mark is no part of a heading in a comment.
+    if (!column && is_comment(choice)) column = column_headed(trimmed(choice).substr(1));
     if (column) return;
     throw InvalidInput(concat(input_.name(), ": ", flag, " ", excerpt(choice),
-                              " is neither a name in the header nor a number from 1 to ", layout_.columns));
+                              " is neither a name in the header nor a number from 1 to ", layout_.columns,
+                              hint_at_comment()));
   }
 
   /// R quotes the numbers of its rows, and no other numbers.
@@ -160,13 +209,14 @@ class Surveyor {
     try {
       chosen = choose_edge_columns(table_of(edges, layout_, headings_), choices_);
     } catch (const InvalidInput& error) {
-      throw input_.error_at(sample_.rows[layout_.first - (layout_.header.empty() ? 0 : 1)].line,
-                            error.what());
+      throw input_.error_at(sample_.rows[layout_.first - (layout_.header.empty() ? 0 : 1)].line, error.what(),
+                            hint_at_comment());
     }
     for (const std::string& note : chosen.notes) input_.note(note);
     layout_.source = chosen.source;
     layout_.target = chosen.target;
     layout_.weight = chosen.weight;
+    layout_.interaction = chosen.interaction;
     const auto name_of = [&](std::size_t column) {
       return headings_.empty() || headings_[column].empty() ? concat("column ", column + 1)
                                                             : headings_[column];

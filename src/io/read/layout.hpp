@@ -7,9 +7,11 @@
 namespace commdet::read {
 
 struct Layout : Shape {
+  /// As in EdgeColumns.
   std::size_t source = 0;
   std::size_t target = 1;
   std::optional<std::size_t> weight;
+  std::optional<std::size_t> interaction;
   /// The header row, or empty.
   std::string header;
   /// The first row of the sample that follows any title and header.

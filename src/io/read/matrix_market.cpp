@@ -133,6 +133,7 @@ Names read_matrix_market(Draft& draft) {
   if ((found = draft.ranks().sum(found)) != entries)
     throw InvalidInput(
         concat(input.name(), ": there are ", found, " entries, and ", entries, " were declared"));
+  if (banner.dense && !banner.halved && !two_sides) draft.count_nominations_once(vertices);
   return two_sides ? two_sides_of(input, vertices, static_cast<Vertex>(columns))
                    : Names::counting(1, vertices);
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 #include <mutex>
 #include <numeric>
 
@@ -144,45 +143,6 @@ std::vector<Vertex> used_texts(const AllEnds& ends, Vertex texts) {
   return used.list();
 }
 
-/// The length of a combining accent at the start of the text, or 0: U+0300 to U+036F, or a voicing mark of
-/// kana.
-std::size_t accent_length(std::string_view text) {
-  if (text.starts_with("\xe3\x82\x99") || text.starts_with("\xe3\x82\x9a")) return 3;
-  return text.starts_with('\xcc') || (text >= "\xcd\x80" && text < "\xcd\xb0") ? 2 : 0;
-}
-
-/// The text with one mark for each letter that is accented or outside ASCII, and whether it has a combining
-/// accent.
-std::pair<std::string, bool> without_accents(std::string_view text) {
-  std::string plain;
-  bool combining = false;
-  while (!text.empty()) {
-    const std::size_t accent = plain.empty() ? 0 : accent_length(text);
-    if (accent != 0) plain.back() = '\x80';
-    if (accent == 0 && (text[0] & 0xc0) != 0x80) plain += (text[0] & 0x80) != 0 ? '\x80' : text[0];
-    combining = combining || accent != 0;
-    text.remove_prefix(std::min(std::max<std::size_t>(accent, 1), text.size()));
-  }
-  return {plain, combining};
-}
-
-/// Two names of which one has combining accents where the other has accented letters, as macOS and others
-/// write them.
-std::optional<std::pair<std::string, std::string>> differently_composed(std::span<const std::string> texts) {
-  std::map<std::string, const std::string*> decomposed;
-  for (const std::string& text : texts) {
-    if (text.find_first_of("\xcc\xcd\xe3") == std::string::npos) continue;
-    if (auto [plain, combining] = without_accents(text); combining)
-      decomposed.emplace(std::move(plain), &text);
-  }
-  for (const std::string& text : decomposed.empty() ? std::span<const std::string>() : texts) {
-    const auto [plain, combining] = without_accents(text);
-    if (const auto twin = decomposed.find(plain); !combining && twin != decomposed.end())
-      return std::pair(text, *twin->second);
-  }
-  return std::nullopt;
-}
-
 }  // namespace
 
 Names Names::counting(Vertex first, Vertex count) {
@@ -223,22 +183,6 @@ std::optional<Vertex> Names::find_exactly(std::string_view name) const {
       std::ranges::lower_bound(index_, name, {}, [&](Vertex v) { return std::string_view(texts_[v]); });
   if (at == index_.end() || texts_[*at] != name) return std::nullopt;
   return *at;
-}
-
-std::optional<std::pair<std::string, std::string>> Names::look_alikes() const {
-  std::vector<std::pair<std::size_t, Vertex>> keys;
-  keys.reserve(texts_.size());
-  for (const std::string& text : texts_) {
-    std::string plain = lower_case(text);
-    for (std::size_t at = 0; (at = plain.find("\xc2\xa0", at)) != std::string::npos;) plain.erase(at, 2);
-    std::erase(plain, ' ');
-    plain.resize(plain.size() - (plain.ends_with(".0") ? 2 : plain.ends_with('.') ? 1 : 0));
-    keys.emplace_back(std::hash<std::string>()(plain), static_cast<Vertex>(keys.size()));
-  }
-  std::ranges::sort(keys);
-  const auto twin = std::ranges::adjacent_find(keys, {}, &std::pair<std::size_t, Vertex>::first);
-  if (twin == keys.end()) return differently_composed(texts_);
-  return std::pair(texts_[twin[0].second], texts_[twin[1].second]);
 }
 
 bool is_fit_name(std::string_view name) {

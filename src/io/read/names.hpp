@@ -29,8 +29,6 @@ class Names {
   /// One of these is empty.
   [[nodiscard]] const std::vector<Vertex>& numbers() const { return numbers_; }
   [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
-  /// Two names that differ only in case, in blanks, by a last "." or ".0", or in how accents are encoded.
-  [[nodiscard]] std::optional<std::pair<std::string, std::string>> look_alikes() const;
   /// "7.0" finds the vertex 7, if none is named so.
   [[nodiscard]] std::optional<Vertex> find(std::string_view name) const;
 

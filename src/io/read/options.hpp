@@ -10,7 +10,20 @@
 namespace commdet::read {
 
 /// NCOL is an edge list in which a row may lack its weight.
-enum class Format { detect, edge_list, ncol, matrix, sif, matrix_market, metis, gml, graphml, gexf, pajek };
+enum class Format {
+  detect,
+  edge_list,
+  ncol,
+  matrix,
+  sif,
+  matrix_market,
+  metis,
+  gml,
+  graphml,
+  gexf,
+  json,
+  pajek
+};
 
 enum class Naming { usual, id, label };
 inline const std::vector<std::pair<std::string, Naming>> kNamings{{"id", Naming::id},
@@ -28,7 +41,8 @@ struct Options {
   bool decimal_comma = false;
   Naming naming = Naming::usual;
 
-  /// A header's name or a number from 1. In GML, GraphML and GEXF, `weight_column` is an attribute's name.
+  /// A header's name or a number from 1. In GML, GraphML, GEXF and JSON, `weight_column` is an attribute's
+  /// name.
   std::string source_column{};
   std::string target_column{};
   std::string weight_column{};

@@ -1,4 +1,7 @@
-// Pajek networks, after the reference manual of Batagelj and Mrvar.
+// Pajek networks, after the reference manual of Batagelj and Mrvar, and Infomap's dialect of them, which has
+// '*Links' and may number its vertices freely.
+#include <unordered_map>
+
 #include "io/read/formats.hpp"
 #include "io/read/roster.hpp"
 
@@ -21,13 +24,18 @@ class PajekReader {
         break;
       }
     }
-    require_whole_matrix();
+    end_section();
     if (!vertices_)
       throw InvalidInput(input_.name() +
                          ": there is no '*Vertices' of a network, so this is not a Pajek network");
+    if (lone_matrix_) draft_.count_nominations_once(*vertices_);
     if (!labels_.empty()) labels_.resize(*vertices_);
     auto names = names_from_labels(draft_, std::move(labels_), Naming::label);
-    return names ? std::move(*names) : Names::counting(1, *vertices_);
+    if (names) return std::move(*names);
+    if (!free_ids_) return Names::counting(1, *vertices_);
+    std::vector<std::string> ids(*vertices_);
+    for (const auto& [id, v] : vertex_of_) ids[v] = std::to_string(id);
+    return Names::listed(std::move(ids)).value();
   }
 
  private:
@@ -35,7 +43,7 @@ class PajekReader {
 
   /// Returns false for what follows the first network of a project file.
   bool open_section(std::string_view line) {
-    require_whole_matrix();
+    end_section();
     const std::string keyword = lower_case(take_word(line));
     if (is_one_of(keyword, {"*network", "*partition", "*vector", "*permutation", "*cluster", "*hierarchy"})) {
       section_ = keyword == "*network" ? Section::none : Section::skipped;
@@ -47,23 +55,34 @@ class PajekReader {
       section_ = Section::description;
       return true;
     }
-    if (keyword == "*vertices") {
+    if (keyword == "*vertices" || keyword == "*nodes") {
       if (vertices_) throw input_.error("'*Vertices' is repeated");
-      vertices_ = draft_.claim_vertices(take_word(line));
+      const std::string_view count = take_word(line);
+      free_ids_ = count.empty();
+      vertices_ = free_ids_ ? 0 : draft_.claim_vertices(count);
       // In a two-mode network, the size of the first mode.
       if (const std::string_view word = take_word(line); !word.empty() && word != "0")
         first_mode_ = index_of(input_, word, *vertices_) + 1;
       section_ = Section::vertices;
       return true;
     }
-    if (!is_one_of(keyword, {"*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"}))
+    if (is_one_of(keyword, {"*states", "*multilayer", "*multiplex", "*intra", "*inter", "*paths"}))
+      throw input_.error("Infomap's ", excerpt(keyword),
+                         " cannot be read; give each layer as a file, with --layer");
+    const bool links = keyword == "*links" || keyword == "*bipartite";
+    if (!links && !is_one_of(keyword, {"*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"}))
       throw input_.error("the section ", excerpt(keyword), " is unknown");
-    if (!vertices_) throw input_.error(excerpt(keyword), " comes before '*Vertices'");
+    if (!vertices_ && !links) throw input_.error(excerpt(keyword), " comes before '*Vertices'");
+    if (!vertices_ || (free_ids_ && *vertices_ == 0)) {
+      vertices_ = 0;
+      free_ids_ = links_add_vertices_ = true;
+    }
+    lone_matrix_ = keyword == "*matrix" && first_mode_ == 0 && draft_.edges().empty();
     section_ = keyword == "*matrix"        ? Section::matrix
                : keyword.ends_with("list") ? Section::lists
                                            : Section::pairs;
     const bool edges = keyword.starts_with("*edges") || (section_ == Section::matrix && first_mode_ != 0);
-    direction_ = edges ? Direction::undirected : Direction::arc;
+    direction_ = links ? Direction::unstated : edges ? Direction::undirected : Direction::arc;
     cells_ = 0;
     return true;
   }
@@ -73,13 +92,13 @@ class PajekReader {
     if (section_ == Section::none)
       throw input_.error("expected '*Vertices' but found ", excerpt(line), "; --format names another format");
     if (section_ == Section::matrix) return read_cells(line);
-    const Vertex first = index_of(input_, take_word(line), *vertices_);
-    if (section_ == Section::vertices) return read_label(first, trimmed(line));
+    if (section_ == Section::vertices) return read_vertex(line);
+    const Vertex first = vertex_at(take_word(line));
     if (section_ == Section::lists) {
-      while (!line.empty()) draft_.add({first, index_of(input_, take_word(line), *vertices_)}, direction_);
+      while (!line.empty()) draft_.add({first, vertex_at(take_word(line))}, direction_);
       return;
     }
-    const Edge edge{first, index_of(input_, take_word(line), *vertices_)};
+    const Edge edge{first, vertex_at(take_word(line))};
     const std::string_view weight = take_word(line);
     // The weight may be left out before the parameters for drawing and the times.
     const bool parameter =
@@ -89,7 +108,23 @@ class PajekReader {
     draft_.add(edge, direction_, weight, input_.line());
   }
 
-  void read_label(Vertex v, std::string_view rest) {
+  Vertex vertex_at(std::string_view word) {
+    if (!free_ids_) return index_of(input_, word, vertices_.value());
+    const auto id = to_integer(word);
+    if (id && links_add_vertices_ && vertex_of_.emplace(*id, vertices_.value()).second) ++*vertices_;
+    if (const auto known = id ? vertex_of_.find(*id) : vertex_of_.end(); known != vertex_of_.end())
+      return known->second;
+    throw input_.error("expected a vertex of '*Vertices' but found ", excerpt(word));
+  }
+
+  void read_vertex(std::string_view rest) {
+    const std::string_view word = take_word(rest);
+    const std::int64_t id = to_integer(word).value_or(-1);
+    if (id < 0) throw input_.error("expected the number of a vertex but found ", excerpt(word));
+    if (!vertex_of_.emplace(id, static_cast<Vertex>(labels_.size())).second)
+      throw input_.error("vertex ", id, " is listed twice; is '*Edges' or '*Arcs' missing?");
+    if ((id == 0 || id > vertices_) && stray_id_.second == 0) stray_id_ = {id, input_.line()};
+    rest = trimmed(rest);
     std::string_view label;
     if (rest.starts_with('"')) {
       // A label may hold quotes, since the format has no way to escape them.
@@ -101,11 +136,23 @@ class PajekReader {
     } else {
       label = take_word(rest);
     }
-    if (std::ssize(labels_) <= v) labels_.resize(v + std::size_t{1});
-    listed_.resize(labels_.size());
-    if (listed_[v]) throw input_.error("vertex ", v + 1, " is listed twice; is '*Edges' or '*Arcs' missing?");
-    listed_[v] = true;
-    labels_[v] = label;
+    labels_.emplace_back(label);
+  }
+
+  /// Other ids than Pajek's will do if the list is complete.
+  void number_vertices() {
+    section_ = Section::none;
+    const auto listed = static_cast<Vertex>(labels_.size());
+    free_ids_ = free_ids_ || (stray_id_.second != 0 && listed == vertices_);
+    if (free_ids_) return void(vertices_ = listed);
+    if (stray_id_.second != 0) {
+      throw input_.error_at(stray_id_.second, "expected a vertex from 1 to ", vertices_.value(),
+                            " but found ", stray_id_.first);
+    }
+    std::vector<std::string> in_order(listed == 0 ? 0 : vertices_.value());
+    for (const auto& [id, place] : std::exchange(vertex_of_, {}))
+      in_order[id - 1] = std::move(labels_[place]);
+    labels_ = std::move(in_order);
   }
 
   [[nodiscard]] std::int64_t matrix_columns() const { return *vertices_ - first_mode_; }
@@ -122,7 +169,8 @@ class PajekReader {
     }
   }
 
-  void require_whole_matrix() const {
+  void end_section() {
+    if (section_ == Section::vertices) number_vertices();
     if (section_ == Section::matrix && cells_ != matrix_cells())
       throw input_.error("the matrix ends after ", cells_, " of its ", matrix_cells(), " entries");
   }
@@ -132,7 +180,13 @@ class PajekReader {
   std::optional<Vertex> vertices_;
   Vertex first_mode_ = 0;
   std::vector<std::string> labels_;
-  std::vector<bool> listed_;
+  /// The place of each id in the list of vertices.
+  std::unordered_map<std::int64_t, Vertex> vertex_of_;
+  /// The first id that is not from 1 to the number of vertices, and its line.
+  std::pair<std::int64_t, std::int64_t> stray_id_;
+  bool free_ids_ = false;
+  bool links_add_vertices_ = false;
+  bool lone_matrix_ = false;
   Section section_ = Section::none;
   Direction direction_ = Direction::undirected;
   std::int64_t cells_ = 0;

@@ -38,6 +38,16 @@ inline std::string lower_case(std::string_view text) {
   return lower;
 }
 
+constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+
+/// Of a file's name: in lower case, without its dot, and before any ".gz".
+inline std::string extension_of(std::string_view path) {
+  std::string name = lower_case(path.substr(path.rfind('/') + 1));
+  if (name.ends_with(".gz")) name.resize(name.size() - 3);
+  const std::size_t dot = name.rfind('.');
+  return dot == std::string::npos ? "" : name.substr(dot + 1);
+}
+
 /// Without the white space around it, no-break spaces included.
 inline std::string_view trimmed(std::string_view text) {
   constexpr std::string_view kNoBreakSpace = "\xc2\xa0";

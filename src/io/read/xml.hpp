@@ -28,6 +28,11 @@ struct XmlElement {
   }
 };
 
+/// Whether an attribute of GraphML or GEXF with this type holds numbers.
+inline bool is_number_type(std::string_view type) {
+  return is_one_of(type, {"int", "integer", "long", "short", "float", "double", "bigdecimal"});
+}
+
 /// Its functions may throw.
 class XmlHandler {
  public:

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/read/labels.hpp"
+#include "io/read/text.hpp"
 
 namespace commdet::write {
 namespace {
@@ -17,18 +17,22 @@ bool has_any(std::string_view text, std::string_view characters) {
   return text.find_first_of(characters) != std::string_view::npos;
 }
 
+/// Readers drop blanks around a bare cell, and a byte-order mark at the start of a row.
+bool would_be_trimmed(std::string_view text) {
+  return read::trimmed(text) != text || text.starts_with(read::kByteOrderMark);
+}
+
 }  // namespace
 
 std::string as_tsv(std::string_view name) {
   // A reader that does not know the separator takes a quote after a comma to open a field.
-  const bool quoted = has_any(name, "\t") || name.starts_with('"') || read::trimmed(name) != name ||
+  const bool quoted = has_any(name, "\t") || name.starts_with('"') || would_be_trimmed(name) ||
                       (has_any(name, "\"") && has_any(name, ",;|"));
   return quoted ? in_quotes(name, '"') : std::string(name);
 }
 
 std::string as_csv(std::string_view name) {
-  const std::string text = read::concat(read::may_be_a_formula(name) ? "'" : "", name);
-  return has_any(text, ",;|\"\t") || read::trimmed(text) != text ? in_quotes(text, '"') : text;
+  return has_any(name, ",;|\"\t") || would_be_trimmed(name) ? in_quotes(name, '"') : std::string(name);
 }
 
 std::string as_json(std::string_view name) {

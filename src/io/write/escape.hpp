@@ -8,7 +8,6 @@ namespace commdet::write {
 
 /// In quotes only if it could not be read back without them.
 std::string as_tsv(std::string_view name);
-/// Puts an apostrophe before a name that a spreadsheet would run as a formula (CSV injection).
 std::string as_csv(std::string_view name);
 /// With its quotes.
 std::string as_json(std::string_view name);

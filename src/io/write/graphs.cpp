@@ -9,10 +9,12 @@
 namespace commdet::write {
 
 void write_edge_list(Output& output, std::span<const Edge> edges, std::span<const double> weights) {
+  const char separator = output.extension() == ".csv" ? ',' : output.extension() == ".tsv" ? '\t' : ' ';
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const auto [source, target] = edges[i];
-    weights.empty() ? output.print("{} {}\n", source, target)
-                    : output.print("{} {} {}\n", source, target, static_cast<float>(weights[i]));
+    weights.empty()
+        ? output.print("{1}{0}{2}\n", separator, source, target)
+        : output.print("{1}{0}{2}{0}{3}\n", separator, source, target, static_cast<float>(weights[i]));
   }
 }
 

@@ -4,14 +4,42 @@
 #include <fmt/format.h>
 
 #include <iterator>
+#include <memory>
 #include <stop_token>
 #include <string>
+#include <vector>
+
+struct z_stream_s;
 
 namespace commdet::write {
 
+/// The formats in which some result can be written.
+struct Forms {
+  /// Such as "HTML".
+  const char* description;
+  std::vector<std::string_view> extensions;
+};
+
+inline const Forms kTableForms{"TSV, CSV or JSON", {".tsv", ".csv", ".json", ".txt"}};
+inline const Forms kLabelForms{"TSV, CSV, JSON or GraphML", {".tsv", ".csv", ".json", ".txt", ".graphml"}};
+inline const Forms kDendrogramForms{"TSV, CSV, JSON or Newick",
+                                    {".tsv", ".csv", ".json", ".txt", ".nwk", ".newick"}};
+inline const Forms kEdgeListForms{"a plain edge list", {".tsv", ".csv", ".txt"}};
+inline const Forms kPageForms{"HTML", {".html", ".htm"}};
+
+/// Throws InvalidInput if the name promises a well-known format that is none of these.
+void require_form(const std::string& path, const Forms& forms);
+
+/// A base of the errors that Output throws because a system call failed.
+struct SystemFailure {
+  /// As errno.
+  int code = 0;
+};
+
 class Output {
  public:
-  /// "-" is standard output. Throws InvalidInput at once if the file cannot be made.
+  /// "-" is standard output. A name that ends in .gz is gzipped. Throws InvalidInput at once if the file
+  /// cannot be made.
   explicit Output(const std::string& path, std::stop_token stop = {});
   Output(const Output&) = delete;
   Output& operator=(const Output&) = delete;
@@ -28,24 +56,38 @@ class Output {
     pending_.append(text);
     if (pending_.size() >= kBlock) flush();
   }
-  /// Flushes all text to the disk, in a file that is still unnamed or has a temporary name.
+  /// Ends the text and flushes it to the disk, in a file that is still unnamed or has a temporary name.
   void seal();
   /// Seals the file if that is not done, and gives it its name.
   void commit();
 
+  [[nodiscard]] static bool is_writable(int descriptor);
   [[nodiscard]] const std::string& path() const { return path_; }
-  /// In lower case, with its dot.
+  /// In lower case, with its dot, and before any .gz.
   [[nodiscard]] std::string extension() const;
+
+  /// In CSV, an apostrophe goes before each cell that a spreadsheet would run as a formula.
+  struct FormulaGuard {
+    bool on = true;
+    std::int64_t cells = 0;
+    std::string first_cell{};
+  } formula_guard;
 
  private:
   static constexpr std::size_t kBlock = std::size_t{1} << 16;
 
-  void flush();
+  struct EndGzip {
+    void operator()(z_stream_s* stream) const;
+  };
+
+  void open_beside(const std::string& target);
+  void flush(bool last = false);
+  void write_all(std::string_view bytes);
 
   std::string path_;
   std::stop_token stop_;
   /// The destination with symbolic links resolved, and the temporary file that will replace it. Both are
-  /// empty for a pipe or a device.
+  /// empty for a pipe, a device or a descriptor of this process.
   std::string target_;
   std::string temporary_;
   /// Whether temporary_ exists. Where it can, the file has no name until it is whole, so that not even a
@@ -54,6 +96,7 @@ class Output {
   bool sealed_ = false;
   int descriptor_ = -1;
   fmt::memory_buffer pending_;
+  std::unique_ptr<z_stream_s, EndGzip> gzip_;
 };
 
 }  // namespace commdet::write

@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "io/read/labels.hpp"
 #include "io/write/escape.hpp"
 
 namespace commdet::write {
@@ -36,6 +37,12 @@ void Table::start_cell() {
 
 void Table::cell(std::string_view text) {
   start_cell();
+  // This guards against CSV injection.
+  if (Output::FormulaGuard& guard = output_.formula_guard;
+      style_ == Style::csv && guard.on && read::may_be_a_formula(text)) {
+    if (guard.cells++ == 0) guard.first_cell = text;
+    return output_.put(as_csv(read::concat("'", text)));
+  }
   output_.put(style_ == Style::json ? as_json(text) : style_ == Style::csv ? as_csv(text) : as_tsv(text));
 }
 

@@ -25,8 +25,6 @@ void require_results(const ClusterRequest& request) {
   const std::string method =
       api::word_for(api::kMethods, options.method) + (options.overlap ? " with --overlap" : "");
   if (request.output_style && !request.output) throw InvalidInput("--output-format applies only to --output");
-  require_tables({request.dendrogram, request.levels, request.steps, request.forces, request.splits,
-                  request.confidence});
   if (request.confidence && !options.consensus) throw InvalidInput("--confidence needs --consensus");
   if (request.dendrogram && !gives(options, Feature::dendrogram)) {
     const bool levels = api::info_of(options.method).has(Feature::effort);
@@ -78,20 +76,21 @@ std::optional<double> parallel_seconds(Context& context, Backend backend) {
 void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   require_results(request);
   Task& task = request.task;
-  Outputs outputs(stop);
+  Outputs outputs(stop, request.guard_formulas);
   keep_inputs(outputs, task);
   if (request.json) outputs.protect("-");
-  write::Output* labels = outputs.open(request.output);
+  write::Output* labels =
+      request.output_style ? outputs.open(request.output) : outputs.open(request.output, write::kLabelForms);
   for (const Path& start : {task.initial, task.previous}) {
     if (start) outputs.keep_input(*start);  // only new labels may replace the old
   }
-  write::Output* dendrogram = outputs.open(request.dendrogram);
-  write::Output* levels = outputs.open(request.levels);
-  write::Output* steps = outputs.open(request.steps);
-  write::Output* forces = outputs.open(request.forces);
-  write::Output* splits = outputs.open(request.splits);
-  write::Output* confidence = outputs.open(request.confidence);
-  write::Output* page = open_report(outputs, request.report);
+  write::Output* dendrogram = outputs.open(request.dendrogram, write::kDendrogramForms);
+  write::Output* levels = outputs.open(request.levels, write::kTableForms);
+  write::Output* steps = outputs.open(request.steps, write::kTableForms);
+  write::Output* forces = outputs.open(request.forces, write::kTableForms);
+  write::Output* splits = outputs.open(request.splits, write::kTableForms);
+  write::Output* confidence = outputs.open(request.confidence, write::kTableForms);
+  write::Output* page = outputs.open(request.report, write::kPageForms);
   const auto files = {labels, dendrogram, levels, steps, forces, splits, confidence, page};
   if (request.estimate && std::ranges::any_of(files, std::identity()))
     throw InvalidInput("--estimate writes no files");

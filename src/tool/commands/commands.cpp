@@ -1,4 +1,4 @@
-// commdet-gpu generate and devices, and the checks on the names of output files
+// commdet-gpu generate and devices
 #include "tool/commands/commands.hpp"
 
 #include "io/write/graphs.hpp"
@@ -26,31 +26,10 @@ generate::Planted generated(const GenerateRequest& request) {
 
 }  // namespace
 
-void require_tables(std::initializer_list<Path> paths) {
-  for (const Path& path : paths) {
-    if (path && read::lower_case(*path).ends_with(".graphml"))
-      throw InvalidInput("only cluster's --output can be written as GraphML, so " + *path +
-                         " would be misnamed");
-  }
-}
-
-write::Output* open_report(Outputs& outputs, const Path& path) {
-  write::Output* page = outputs.open(path);
-  if (page != nullptr && !read::is_one_of(page->extension(), {"", ".html", ".htm"}))
-    throw InvalidInput("the report is written as HTML, so " + page->path() + " would be misnamed");
-  return page;
-}
-
 void run_generate(GenerateRequest request, const std::stop_token& stop) {
   Outputs outputs(stop);
-  write::Output* edges = outputs.open(request.output);
-  write::Output* truth = outputs.open(request.truth);
-  if (read::is_one_of(edges->extension(), {".json", ".graphml", ".gml", ".mtx", ".graph", ".metis", ".gz"}))
-    throw InvalidInput("the graph is written as a plain edge list, so " + request.output +
-                       " would be misnamed");
-  if (truth != nullptr && write::style_of(*truth) == write::Style::graphml)
-    throw InvalidInput("the groups are written as TSV, CSV or JSON, so " + truth->path() +
-                       " would be misnamed");
+  write::Output* edges = outputs.open(request.output, write::kEdgeListForms);
+  write::Output* truth = outputs.open(request.truth, write::kTableForms);
   request.parameters.stop = stop;
   const generate::Planted graph = generated(request);
   write::write_edge_list(*edges, graph.edges, graph.weights);

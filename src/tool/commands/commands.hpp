@@ -22,6 +22,7 @@ struct ClusterRequest {
   Path splits;
   Path confidence;
   Path report;
+  bool guard_formulas = true;
   bool estimate = false;
   bool json = false;
 };
@@ -32,6 +33,7 @@ struct ProfileRequest {
   Path output;
   Path labels;
   Path report;
+  bool guard_formulas = true;
   bool json = false;
 };
 
@@ -53,11 +55,6 @@ struct GenerateRequest {
   std::string output;
   Path truth;
 };
-
-/// Throws InvalidInput for a name that promises GraphML.
-void require_tables(std::initializer_list<Path> paths);
-/// Null for no path. Throws InvalidInput for a name that promises anything but HTML.
-write::Output* open_report(Outputs& outputs, const Path& path);
 
 void run_cluster(ClusterRequest request, const std::stop_token& stop);
 /// All ranks call this within Ranks::together().

@@ -80,13 +80,27 @@ void Outputs::protect(const std::string& path) {
 write::Output* Outputs::open(const Path& path) {
   if (!path) return nullptr;
   protect(*path);
-  return &outputs_.emplace_back(*path, stop_);
+  write::Output& output = outputs_.emplace_back(*path, stop_);
+  output.formula_guard.on = guard_formulas_;
+  return &output;
+}
+
+write::Output* Outputs::open(const Path& path, const write::Forms& forms) {
+  if (path) write::require_form(*path, forms);
+  return open(path);
 }
 
 void Outputs::commit() {
   for (write::Output& output : outputs_) output.seal();
   if (stop_.stop_requested()) throw Cancelled();
   for (write::Output& output : outputs_) output.commit();
+  for (const write::Output& output : outputs_) {
+    if (output.formula_guard.cells == 0) continue;
+    tell({fmt::format(
+        "{}: names such as {} got an apostrophe ({}), lest a spreadsheet run them as formulas; "
+        "--no-formula-guard leaves them as they are",
+        output.path(), read::excerpt(output.formula_guard.first_cell), output.formula_guard.cells)});
+  }
 }
 
 }  // namespace commdet::cli

@@ -33,7 +33,8 @@ std::vector<double> load_vertex_numbers(const std::string& path, const read::Nam
 /// Files that are opened before the work, and none of which is replaced until all are written.
 class Outputs {
  public:
-  explicit Outputs(std::stop_token stop) : stop_(std::move(stop)) {}
+  explicit Outputs(std::stop_token stop, bool guard_formulas = true)
+      : stop_(std::move(stop)), guard_formulas_(guard_formulas) {}
 
   /// No file that is opened from now on may be this one.
   void keep_input(const std::string& path);
@@ -41,10 +42,13 @@ class Outputs {
   void protect(const std::string& path);
   /// Null for no path.
   write::Output* open(const Path& path);
+  /// Also throws InvalidInput if the name promises another format.
+  write::Output* open(const Path& path, const write::Forms& forms);
   void commit();
 
  private:
   std::stop_token stop_;
+  bool guard_formulas_;
   std::vector<std::string> places_;
   std::deque<write::Output> outputs_;
 };

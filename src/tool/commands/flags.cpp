@@ -31,11 +31,11 @@ void add_reading(CLI::App& app, read::Options& options) {
   app.add_flag("--unweighted", options.unweighted, "Ignore weights");
   app.add_option_function<std::string>(
       "--format", [&](const std::string& word) { options.format = read::format_named(word); },
-      "edges, ncol, matrix, sif, mtx, metis, gml, graphml, gexf or pajek; default: detect it");
+      "edges, ncol, matrix, sif, mtx, metis, gml, graphml, gexf, json or pajek; default: detect it");
   app.add_option("--source-column", options.source_column, "A name in the header, or a number from 1");
   app.add_option("--target-column", options.target_column, "Likewise");
   app.add_option("--weight-column", options.weight_column,
-                 "Likewise, or an attribute in GML, GraphML and GEXF");
+                 "Likewise, or an attribute in GML, GraphML, GEXF and JSON");
   app.add_option_function<std::string>(
       "--separator", [&](const std::string& word) { options.separator = read::separator_named(word); },
       "space, tab, comma, semicolon or a character");
@@ -48,7 +48,8 @@ void add_reading(CLI::App& app, read::Options& options) {
       "--no-comments", [&] { options.comments = false; }, "Rows that start with # or % are edges");
   app.add_flag("--decimal-comma", options.decimal_comma, "A weight such as 1,250 is one and a quarter");
   app.add_option("--encoding", options.encoding, "Such as UTF-16LE or CP1251; default: detect it");
-  add_choice(app, "--names", options.naming, read::kNamings, "What names a vertex in GML, XML and Pajek");
+  add_choice(app, "--names", options.naming, read::kNamings,
+             "What names a vertex in GML, XML, JSON and Pajek");
   app.option_defaults()->group(usual);
 }
 
@@ -124,6 +125,12 @@ void add_search(CLI::App& app, Task& task) {
   });
 }
 
+void add_formula_guard(CLI::App& app, bool& guard) {
+  app.add_flag_callback(
+      "--no-formula-guard", [&] { guard = false; },
+      "In CSV, put no apostrophe before names such as +49 or @ann");
+}
+
 void add_cluster_files(CLI::App& app, ClusterRequest& request) {
   static const api::Words<write::Style> styles{{"tsv", write::Style::tsv},
                                                {"csv", write::Style::csv},
@@ -141,6 +148,7 @@ void add_cluster_files(CLI::App& app, ClusterRequest& request) {
   add_path(app, "--forces", request.forces,
            "The two forces on each vertex, from " + methods_with(Feature::forces));
   add_path(app, "--splits", request.splits, "The tree of splits, from " + methods_with(Feature::splits));
+  add_formula_guard(app, request.guard_formulas);
 }
 
 void add_cluster(CLI::App& app, ClusterRequest& request) {
@@ -187,6 +195,7 @@ void add_profile(CLI::App& app, ProfileRequest& request) {
     add_path(app, "--output", request.output, "The table, as *.tsv, *.csv or *.json; - is standard output");
     add_path(app, "--labels", request.labels, "The recommended partition, likewise");
     add_path(app, "--report", request.report, "A page to look at, as *.html");
+    add_formula_guard(app, request.guard_formulas);
   });
   add_graph(app, request.task.graph);
 }

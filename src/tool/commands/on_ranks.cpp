@@ -28,7 +28,6 @@ void require_support(const ClusterRequest& request) {
   }
   api::check_options_for_shards(task.options);
   if (request.output_style && !request.output) throw InvalidInput("--output-format applies only to --output");
-  require_tables({request.levels});
 }
 
 /// What one rank adds to the summary.
@@ -45,12 +44,13 @@ void run_cluster_on(runtime::Ranks& ranks, ClusterRequest request, const std::st
   Task& task = request.task;
   task.options.levels = request.levels && ranks.rank() == 0;
   if (ranks.rank() != 0) request.output = request.levels = std::nullopt;
-  Outputs outputs(stop);
+  Outputs outputs(stop, request.guard_formulas);
   keep_inputs(outputs, task);
   if (request.json) outputs.protect("-");
-  write::Output* labels = outputs.open(request.output);
+  write::Output* labels =
+      request.output_style ? outputs.open(request.output) : outputs.open(request.output, write::kLabelForms);
   if (task.initial) outputs.keep_input(*task.initial);  // only new labels may replace the old
-  write::Output* levels = outputs.open(request.levels);
+  write::Output* levels = outputs.open(request.levels, write::kTableForms);
   const write::Style style =
       request.output_style.value_or(labels != nullptr ? write::style_of(*labels) : write::Style::tsv);
   if (style == write::Style::graphml)

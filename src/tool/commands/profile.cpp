@@ -54,13 +54,12 @@ std::string describe_profile(const Inputs& inputs, const Profile& profile) {
 }  // namespace
 
 void run_profile(const ProfileRequest& request, const std::stop_token& stop) {
-  require_tables({request.output, request.labels});
-  Outputs outputs(stop);
+  Outputs outputs(stop, request.guard_formulas);
   keep_inputs(outputs, request.task);
   if (request.json) outputs.protect("-");
-  write::Output* table = outputs.open(request.output);
-  write::Output* labels = outputs.open(request.labels);
-  write::Output* page = open_report(outputs, request.report);
+  write::Output* table = outputs.open(request.output, write::kTableForms);
+  write::Output* labels = outputs.open(request.labels, write::kTableForms);
+  write::Output* page = outputs.open(request.report, write::kPageForms);
   Context context(request.task.context);
   const Inputs inputs(request.task, stop);
 

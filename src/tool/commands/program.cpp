@@ -1,6 +1,8 @@
 #include "tool/commands/program.hpp"
 
+#include <fcntl.h>
 #include <semaphore.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
@@ -55,6 +57,14 @@ class Interrupts {
   std::jthread relay_;
 };
 
+/// A file that is opened gets the lowest free descriptor, and so could receive the summary or the notes.
+/// Reading standard input and writing standard output go on failing, while notes are dropped.
+void fill_closed_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDOUT_FILENO ? O_RDONLY : O_WRONLY);
+  }
+}
+
 int fail(const char* name, const char* message, int status) {
   constexpr int kInterrupted = 130;
   // A signal also makes a blocked read fail.
@@ -66,6 +76,7 @@ int fail(const char* name, const char* message, int status) {
 }  // namespace
 
 int run_program(const char* name, const std::function<void(const std::stop_token&)>& work) try {
+  fill_closed_streams();
   // With these signals ignored, the write fails with an error, so unfinished files can be removed.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

@@ -1,5 +1,7 @@
 #include "tool/commands/summary.hpp"
 
+#include <unistd.h>
+
 #include <numeric>
 
 #include "api/words.hpp"
@@ -119,7 +121,10 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
 void print_summary(const std::string& text, std::initializer_list<write::Output*> files) {
   const bool taken = std::ranges::any_of(
       files, [](const write::Output* file) { return file != nullptr && file->path() == "-"; });
-  taken ? fmt::print(stderr, "{}\n", text) : print(text);
+  // The files are the result, so a closed standard output is no reason to fail.
+  const bool closed =
+      !write::Output::is_writable(STDOUT_FILENO) && std::ranges::any_of(files, std::identity());
+  taken || closed ? fmt::print(stderr, "{}\n", text) : print(text);
 }
 
 }  // namespace commdet::cli

@@ -1,0 +1,124 @@
+#include "reading.hpp"
+
+#include "graph/builder.hpp"
+#include "io/read/attributes.hpp"
+#include "io/read/doubtful_names.hpp"
+#include "io/read/edge_columns.hpp"
+#include "io/read/graph_file.hpp"
+#include "io/read/matrix_rules.hpp"
+#include "runtime/limits.hpp"
+
+namespace commdet::python {
+namespace {
+
+using Texts = std::vector<std::string>;
+
+nb::tuple build_rows(Vertex vertices, const Given<Vertex>& ends, const Given<double>& weights, bool directed,
+                     int threads, const std::stop_source& stop) {
+  const EdgeList list{
+      vertices, {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2}, span_of(weights), directed};
+  // Each vertex takes its place in the offsets, however few the edges.
+  constexpr std::size_t kBytesAVertex = 16;
+  if (vertices > (1 << 24) && vertices * kBytesAVertex > runtime::free_memory())
+    throw OutOfMemory(read::concat("there is not enough memory for ", vertices, " vertices"));
+  return rows_of(without_gil([&] { return graph::Builder(list, threads, stop.get_token()).finish(); }));
+}
+
+nb::tuple read_file(const nb::bytes& path, const nb::dict& settings, const std::stop_source& stop) {
+  read::Options options = reading_of(settings);
+  options.stop = stop.get_token();
+  const std::string name(path.c_str(), path.size());
+  read::NamedGraph input = without_gil([&] { return read::read_graph(name, options); });
+  const nb::object names =
+      input.names.texts().empty() ? to_numpy(input.names.numbers()) : to_texts(input.names.texts());
+  return nb::make_tuple(rows_of(std::move(input.graph)), names, to_texts(input.notes),
+                        to_text(read::describe(input.reading)));
+}
+
+/// `wanted` holds the columns that the caller named as source, target and weight.
+nb::tuple choose_columns(std::vector<std::string> headings, std::vector<std::vector<std::string>> rows,
+                         const std::vector<std::optional<std::size_t>>& wanted, bool unweighted) {
+  const read::EdgeColumns chosen = read::choose_edge_columns(
+      {.headings = std::move(headings), .rows = std::move(rows)}, {.source = wanted.at(0),
+                                                                   .target = wanted.at(1),
+                                                                   .weight = wanted.at(2),
+                                                                   .unweighted = unweighted,
+                                                                   .keywords = true});
+  return nb::make_tuple(chosen.source, chosen.target, chosen.weight, chosen.interaction,
+                        to_texts(chosen.notes));
+}
+
+/// The first of the `cells` are the headings, and `rows` counts them too. Returns None, or the column of the
+/// rows' names, those of the entries, and notes.
+nb::object find_matrix(std::vector<Texts> cells, std::size_t rows, bool bipartite) {
+  const std::size_t columns = cells.at(0).size();
+  std::vector<std::size_t> widths(cells.size(), columns);
+  const auto found = read::find_matrix({std::move(cells), std::move(widths), columns, rows, true},
+                                       {.bipartite = bipartite, .header = true});
+  // A frame has no title.
+  if (!found || found->first != 1) return nb::none();
+  return nb::make_tuple(found->row_names, found->entries, to_texts(found->notes));
+}
+
+nb::tuple match_rows_and_columns(const Texts& row_names, const Texts& column_names, Vertex rows,
+                                 bool bipartite) {
+  const read::MatrixVertices found = read::match_rows_and_columns(
+      row_names, column_names, rows, static_cast<Vertex>(column_names.size()), bipartite);
+  return nb::make_tuple(found.count, found.of_column, found.named_by, found.two_sides, to_texts(found.notes));
+}
+
+/// The undirected graph of a matrix that is not exactly symmetric, and notes.
+nb::tuple undirected_rows(Vertex vertices, const Given<Vertex>& ends, const Given<double>& entries) {
+  Texts notes;
+  Graph graph = without_gil([&] {
+    std::vector<double> weights(entries.data(), entries.data() + entries.size());
+    EdgeList list{vertices, {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2}, weights};
+    read::even_out(list.edges, weights);
+    if (read::are_nominations(list)) {
+      list.weights = {};
+      notes.push_back(read::concat(read::kNoteOnNominations, "; --directed keeps its arcs"));
+    } else if (!graph::lists_both_ways(list)) {
+      notes.emplace_back(
+          "the matrix is not symmetric, so the two entries of each pair were added; --directed keeps its "
+          "arcs");
+    }
+    return graph::Builder(list, 0).finish();
+  });
+  return nb::make_tuple(rows_of(std::move(graph)), to_texts(notes));
+}
+
+void add_rules(nb::module_& module) {
+  module.attr("sample_rows") = read::kSampleRows;
+  module.def("choose_columns", choose_columns);
+  module.def("has_usual_ends", [](const Texts& headings) {
+    return read::has_usual_ends(std::vector<read::Heading>(headings.begin(), headings.end()));
+  });
+  module.def("ends_in_name", [](const std::string& name, const std::string& interaction) {
+    const auto [source, target] = read::ends_in_name(name, interaction);
+    return nb::make_tuple(to_text(source), to_text(target));
+  });
+  module.def("find_matrix", find_matrix);
+  module.def("match_rows_and_columns", match_rows_and_columns);
+  module.def("is_blanked", [](const std::string& cell) { return read::is_blanked(cell); });
+  module.def("undirected_rows", undirected_rows);
+  module.def("notes_on_names", [](Texts texts) {
+    const auto names = read::Names::listed(std::move(texts));
+    return to_texts(names ? read::notes_on_names(*names, false) : Texts());
+  });
+  module.def("note_on_distance", [](const std::string& weight) { return read::note_on_distance(weight); });
+  module.def("note_on_unread", [](const std::vector<std::tuple<std::string, bool>>& given) {
+    read::Attributes attributes;
+    for (const auto& [name, numbers] : given) attributes.emplace(name, numbers);
+    return read::note_on_unread(attributes);
+  });
+}
+
+}  // namespace
+
+void add_reading(nb::module_& module) {
+  module.def("build_rows", build_rows);
+  module.def("read", read_file);
+  add_rules(module);
+}
+
+}  // namespace commdet::python
