@@ -20,6 +20,8 @@ def checked_count(vertices: int) -> int:
 
 def notes_on_rounding(ids: NDArray[Any]) -> list[str]:
     """Floats hold whole numbers exactly only up to the length of their mantissa."""
+    if ids.dtype == object:
+        ids = np.array([name for name in ids.flat if isinstance(name, float)], float)
     if ids.dtype.kind != "f" or abs(ids).max(initial=0) < 2.0 ** (np.finfo(ids.dtype).nmant + 1):
         return []
     return [

@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commdet import _core
-from commdet._arrays import MOST_VERTICES, as_array, is_a, real_numbers, require_vector, whole_numbers
+from commdet._arrays import (
+    MOST_VERTICES,
+    as_array,
+    is_a,
+    objects,
+    real_numbers,
+    require_vector,
+    whole_numbers,
+)
 from commdet._edges import checked_count, from_names, from_positions, notes_on_rounding
 from commdet._graph import (
     Csr,
@@ -188,11 +196,21 @@ def from_array(given: Any, reading: Reading) -> Graph:
         dropped = (mask if kind == "edges" else mask.T)[:, : 3 if reading.weighted else 2].any(axis=1)
         rows = rows[~dropped]
         notes.append(f"edges with a masked entry were left out ({dropped.sum()})")
-    if isinstance(given, list) and kind == "edges" and _ends_in_keys(given):
+    if reading.weighted and rows.shape[1] == 3 and isinstance(given, list) and _ends_in_keys(given):
         rows = np.column_stack((rows[:, :2], np.ones(len(rows), rows.dtype)))
         notes.append(
             "the third entries count each pair's edges from 0, so they were taken as the keys of a "
-            "multigraph and not as weights; pass the graph itself, or give weights as floats"
+            "multigraph; if they are weights, and 0 is no edge, give them as floats"
+        )
+    elif (
+        reading.weighted
+        and rows.shape[1] == 3
+        and rows.dtype.kind != "f"
+        and 2 * (rows[:, 2] == 0).sum() > len(rows)
+    ):
+        notes.append(
+            "most weights are 0, which is no edge; if the third entries are the keys of a multigraph, pass "
+            "the graph itself"
         )
     return noted(_from_edge_rows(rows, reading), notes)
 
@@ -208,12 +226,14 @@ def _has_long_ids(ends: NDArray[Any]) -> bool:
 
 def _ends_in_keys(rows: list[Any]) -> bool:
     """As `list(G.edges)` of a NetworkX multigraph does: a pair's first edge has the key 0, its next 1."""
-    edges: Counter[tuple[Any, Any]] = Counter()
-    for row in rows:
-        if not isinstance(row, tuple) or len(row) != 3 or type(row[2]) is not int or row[2] != edges[row[:2]]:
-            return False
-        edges[row[:2]] += 1
-    return bool(rows)
+    if not all(isinstance(row, tuple | list) and len(row) == 3 and type(row[2]) is int for row in rows):
+        return False
+    if not any(row[2] == 0 for row in rows):
+        return False
+    edges = Counter(tuple(row[:2]) for row in rows)
+    return all(0 <= row[2] < edges[tuple(row[:2])] for row in rows) and len(set(map(tuple, rows))) == len(
+        rows
+    )
 
 
 def _from_edge_rows(array: NDArray[Any], reading: Reading) -> Graph:
@@ -224,7 +244,8 @@ def _from_edge_rows(array: NDArray[Any], reading: Reading) -> Graph:
         return from_positions(Edges(ends[:, 0], ends[:, 1], weights), reading)
     if weights is not None and array.dtype.kind in "UO":  # beside names, NumPy may have made text of them too
         weights = _numbers_in(weights)
-    return noted(from_names(ends, weights, reading), notes_on_rounding(ends))
+    graph = from_names(ends, weights, reading)
+    return noted(graph, notes_on_rounding(objects(graph.vertices) if ends.dtype == object else ends))
 
 
 def _numbers_in(weights: NDArray[Any]) -> NDArray[np.float64]:

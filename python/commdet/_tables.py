@@ -112,7 +112,9 @@ def _from_edge_table(table: Table, sample: list[list[str]], reading: Reading) ->
         if source == target
         else (table.column(source), table.column(target))
     )
-    notes += notes_on_rounding(given[0].values) or notes_on_rounding(given[1].values)
+    notes += [
+        note for each in given if each.values.dtype.kind == "f" for note in notes_on_rounding(each.values)
+    ][:1]
     sources, targets = map(_names_in, given)
     names, codes = numbered(_joined(sources.values, targets.values))
     edges = sources.present & targets.present
@@ -134,8 +136,8 @@ def _from_edge_table(table: Table, sample: list[list[str]], reading: Reading) ->
         graph, [table.headings[at] for at in (source, target, weight) if at is not None]
     )
     if not isinstance(names, np.ndarray) or names.dtype.kind == "U":
-        notes += _core.notes_on_names(list(map(text_of, names)))
-    return noted(graph, notes)
+        notes += notes_on_rounding(objects(names)) + _core.notes_on_names(list(map(text_of, names)))
+    return noted(graph, list(dict.fromkeys(notes)))
 
 
 def _entries(table: Table, columns: list[int]) -> NDArray[np.float64]:
@@ -155,8 +157,8 @@ def _entries(table: Table, columns: list[int]) -> NDArray[np.float64]:
 
 
 def _has_row_names(table: Table, sampled: int) -> bool:
-    """Rows that are only counted from 0 have none, unless the columns are counted too."""
-    counted = list(table.rows[:sampled]) == list(range(sampled))
+    """Rows that are only counted from 0 have none, unless their index has a name or the columns are alike."""
+    counted = list(table.rows[:sampled]) == list(range(sampled)) and getattr(table.rows, "name", None) is None
     return not counted or (len(table.rows) == len(table.headings) and set(table.headings) == set(table.rows))
 
 

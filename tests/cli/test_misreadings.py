@@ -30,6 +30,7 @@ def test_separators_that_differ_within_a_row():
         assert "mix separators" in refused("cluster", kite(row)), row
     for row in "bo,di 4", "ann bo,4":
         assert "if it is two cells" in run("cluster", write("graph", f"ann,bo\nbo,cy\ncy,di\n{row}\n")).stderr
+    assert "if they end in a weight" in run("cluster", write("graph", "u1,i1 4\nu1,i2 5\nu2,i1 3\n")).stderr
     names = write("graph", "Ann Lee\t4\nBo Li\t4\nCy Young\t5\n")
     assert as_read(names)[0] == ["4", "5", "Ann Lee", "Bo Li", "Cy Young"]
 
@@ -186,6 +187,14 @@ def test_a_column_before_the_ends_without_a_header(lead, vertices, edges):
     "text",
     [
         "*Partition p\n*Vertices 4\n1\n1\n2\n2\n*Vector v\n*Vertices 4\n0.5\n",
+        "T cell\nT cell\nB cell\nB cell\n",
+        '<gexf><graph><attributes class="node"><attribute id="0" title="Cluster-ID"><default>1</default>'
+        '</attribute></attributes><nodes><node id="ann"/><node id="bo"/>'
+        + "".join(
+            f'<node id="{v}"><attvalues><attvalue for="0" value="2"/></attvalues></node>'
+            for v in ["cy", "di"]
+        )
+        + "</nodes></graph></gexf>",
         "cluster\n7\n7\nother\nother\n",
         '[["ann", "bo"], ["cy", "di"]]',
         '{"algorithm": "x", "params": {"a": [1]}, "communities": [["ann", "bo"], ["cy", "di"]]}',
@@ -205,3 +214,24 @@ def test_forms_of_one_partition(text):
 
 def test_labels_without_names_must_be_as_many_as_the_vertices():
     assert "3 values without names for 4" in refused("score", kite("{} {}"), write("labels", "0\n0\n1\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "flags", "edges"),
+    [
+        ("graph", "#Exported data\nmanager employee\nann bob\nbob cy\n", "--header", 2),
+        ("graph", "0,0\t0,1\n0,0\t1,0\n0,0\t1,1\n", "", 3),
+        ("graph", "INS INSR\n" + "".join(f"RPL{v} RPL{v + 1}\n" for v in range(6)), "", 7),
+        ("graph.sif", "TP53 pd MDM2\n" + "".join(f"g{v} pp g{v + 1}\n" for v in range(6)), "", 7),
+        ("graph", "1 4 3\n2 5 1\n3 4 7\n4 6 2\n5 1 8\n6 4 5\n7 8 4\n8 7 6\n9 2 1\n10 7 3\n", "", 8),
+        ("graph", "s,1,2,3\n0,1,1,0\n1,0,1,0\n2,0,0,1\n", "", 4),
+    ],
+)
+def test_a_likeness_costs_no_edge(name, text, flags, edges):
+    assert summary("cluster", write(name, text), *flags.split())["edges"] == edges
+
+
+def test_a_bare_list_of_vertices_is_no_partition():
+    assert "expected a vertex and its value" in refused(
+        "score", kite("{} {}"), write("labels", "ann\nbo\ncy\ndi\n")
+    )

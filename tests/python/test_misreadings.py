@@ -64,6 +64,10 @@ def test_the_keys_of_a_multigraph_are_no_weights(names):
     a, b, c, d = names
     network = nx.MultiGraph([(a, b), (a, b), (b, c), (c, d), (a, b)])
     assert edges_of(list(network.edges)) == edges_of(network)
+    assert edges_of(sorted(map(list, network.edges), reverse=True)) == edges_of(network)
+    assert "keys of a multigraph" in told(list(network.edges))
+    network = nx.MultiGraph([*network.edges(), (a, d), (a, c)])
+    network.remove_edge(a, b, 0)
     assert "keys of a multigraph" in told(list(network.edges))
 
 
@@ -80,7 +84,7 @@ def test_long_ids():
         np.array([(a, 5), (b, 6), (5, 6), (6, 7)], float),
         pd.DataFrame({"u": [a, None], "v": [5, 6]}),
     ):
-        assert "were rounded" in told(rounded)
+        assert "were rounded" in told(rounded) and "were rounded" in told(rounded.astype(object))
 
 
 def test_a_dense_matrix_that_is_not_symmetric(tmp_path):
@@ -126,6 +130,13 @@ def test_a_small_table_is_one_graph_as_a_file_and_as_a_frame(tmp_path):
             assert outcome(frame) == outcome(file), frame
             read += 1
     assert read > 150
+
+
+def test_numbers_may_name_the_rows_and_columns_of_a_matrix():
+    assert edges_of(pd.DataFrame([[0, 0.5], [0.5, 0]], [10, 20], [10, 20])) == {("10", "20"): 0.5}
+    pairs = pd.DataFrame(nx.barbell_graph(4, 0).edges, columns=["s", "t"])
+    for shifted in pairs, pairs + 100:
+        assert edges_of(pd.crosstab(shifted["s"], shifted["t"])) == edges_of(shifted)
 
 
 def test_a_table_headed_by_letters(tmp_path):

@@ -120,10 +120,12 @@ std::optional<std::string> note_on_rounding(std::string_view text) {
   // A spreadsheet shows an id of twelve digits or more as 1.23457E+11.
   constexpr std::size_t kFewestShortened = 12;
   constexpr std::size_t kShortestForm = std::string_view("1.23E+11").size();
-  if (text.size() < kShortestForm || !is_digit(text[1] == '.' ? text[0] : text[1])) return std::nullopt;
+  if (text.empty() || !is_digit(text.back()) || text.find_first_of(".,+") == std::string_view::npos)
+    return std::nullopt;
   const auto plain = plain_spelling(text);
   if (!plain) return std::nullopt;
-  const bool shortened = plain->size() >= kFewestShortened && text.size() < plain->size();
+  const bool shortened =
+      plain->size() >= kFewestShortened && text.size() >= kShortestForm && text.size() < plain->size();
   if (!shortened && std::abs(to_number(*plain).value_or(0)) < 0x1p53) return std::nullopt;
   return concat("ids such as ", excerpt(text),
                 " were rounded to floating point, so different vertices may have ",

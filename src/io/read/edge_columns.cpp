@@ -137,16 +137,18 @@ bool counts_rows_before_ends(std::span<const Column> columns) {
   const bool counts = index.is_index() && (first == 0 || first == 1) &&
                       index.numbers.back() - first + 1 == static_cast<double>(index.filled);
   const Overlap overlap = overlap_of(a, b);
-  const auto [lower, higher] =
-      std::ranges::minmax({std::ranges::max(a.numbers), std::ranges::max(b.numbers)});
-  const bool alike =
-      lower >= 0.7 * higher && std::min(a.values.size(), b.values.size()) >=
-                                   (overlap.share() >= 0.5 ? kFewestValues : kFewestWithoutSharing);
+  const double ratio = std::ranges::max(a.numbers) / std::ranges::max(b.numbers);
+  const bool alike = ratio >= 0.7 && 1 / ratio >= 0.7 &&
+                     std::min(a.values.size(), b.values.size()) >=
+                         (overlap.share() >= 0.5 ? kFewestValues : kFewestWithoutSharing);
   // A weight equals the neighbour beside it by chance, while loops are rare.
   const bool no_loops = 4 * overlap.equal_rows * overlap.either < a.filled;
   // Each vertex of a ring is the neighbour of one other.
   const bool ring = a.is_unique() && overlap_of(index, a).share() > 0.5;
-  return counts && alike && no_loops && !ring && !lists_parents(a, first);
+  // With as many rows as vertices, each row may as well be a vertex that names a partner.
+  const double reach = std::ranges::max(a.numbers) / index.numbers.back();
+  const bool partners = index.filled < kSampleRows && reach >= 0.75 && reach <= 1;
+  return counts && alike && no_loops && !ring && !partners && !lists_parents(a, first);
 }
 
 bool names_whole_edges(const Column& column) { return holds_names_of_edges(column.heading, column); }

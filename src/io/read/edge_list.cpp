@@ -270,7 +270,8 @@ class EdgeListReader {
     // A weight speaks for an edge, unless it is the heading 0 that pandas gives to counts.
     const bool weighs = weighted_ && !(layout_.weight && first_cells_[*layout_.weight] == "0");
     const bool likely =
-        !weighs && ((is_heading(source) && is_heading(target)) || first_is_unlike_ ||
+        !weighs && ((is_heading(source) && is_heading(target)) ||
+                    (first_is_unlike_ && is_plain_word(source) && is_plain_word(target)) ||
                     (layout_.separator != kBlanks &&
                      std::cmp_greater_equal(ranks_.sum(std::ssize(draft_.edges())), Column::kFewestToJudge) &&
                      lone_pairs() == 1));

@@ -83,8 +83,8 @@ class GraphmlHandler final : public XmlHandler {
       path_.back().edge.line = closed.edge.line;
     } else if (closed.kind == Kind::value) {
       path_.back().has_value = !trimmed(text).empty();
-      // Blanks belong to a value, unless it was laid out on a line of its own.
-      const bool laid_out = text.find('\n') != std::string_view::npos;
+      // Blanks belong to a string, unless it was laid out on a line of its own.
+      const bool laid_out = !nodes_hold_text_ || text.find('\n') != std::string_view::npos;
       query_.node_value(path_.back().id, laid_out ? trimmed(text) : text, closed.edge.line);
     }
   }
@@ -153,7 +153,8 @@ class GraphmlHandler final : public XmlHandler {
     const std::string_view key = element.required(input_, "id");
     const std::string_view name = element["attr.name"].value_or(key);
     const std::string_view domain = element["for"].value_or("all");
-    if (is_one_of(domain, {"node", "all"})) of_nodes_.declare(key, name);
+    if (is_one_of(domain, {"node", "all"}) && of_nodes_.declare(key, name))
+      nodes_hold_text_ = element["attr.type"] == "string";
     query_.found_node_attribute = of_nodes_.name();
     key_is_of_edges_ = is_one_of(domain, {"edge", "all"}) && of_edges_.declare(key, name);
     if (domain == "edge" && !key_is_of_edges_ && query_.other_edge_attribute)
@@ -165,6 +166,7 @@ class GraphmlHandler final : public XmlHandler {
   Attribute of_nodes_;
   Attribute of_edges_;
   bool key_is_of_edges_ = false;
+  bool nodes_hold_text_ = false;
   std::string space_;
   std::vector<Open> path_;
   int graphs_ = 0;

@@ -258,9 +258,10 @@ std::vector<std::string> headings_in_comment(const Options& options, std::string
       fields.size() != shape.columns)
     return {};
   if (names_its_columns(options, fields)) return fields.texts();
-  // Under --header, a mark that touches its word starts a heading.
+  // Under --header, a mark that touches its word starts a heading, unless blanks separate, as in any comment.
   const bool touches = trimmed(comment).size() == comment.size() && !comment.starts_with('#');
-  if (options.header && touches && guess_separator(comment) == shape.separator) return fields.texts();
+  if (options.header && touches && shape.separator != kBlanks && guess_separator(comment) == shape.separator)
+    return fields.texts();
   const std::vector<Heading> headings = fields.headings();
   // Blanks set apart the words of any comment, so then all but the pair must be known as headings.
   const auto unknown = std::ranges::count_if(

@@ -62,6 +62,12 @@ class Heading {
   std::string phrase_;
 };
 
+/// Whether it has a small letter and no digit, as most headings have and few ids.
+inline bool is_plain_word(std::string_view text) {
+  return std::ranges::any_of(text, [](char c) { return c >= 'a' && c <= 'z'; }) &&
+         std::ranges::none_of(text, is_digit);
+}
+
 bool are_numbered(std::span<const Heading> headings);
 /// Whether two of them have the usual names of a source and a target.
 bool has_usual_ends(std::span<const Heading> headings);

@@ -1,5 +1,7 @@
 #include "io/read/label_formats.hpp"
 
+#include <set>
+
 #include "io/read/fields.hpp"
 #include "io/read/graphml.hpp"
 #include "io/read/json.hpp"
@@ -38,31 +40,61 @@ class GexfValues final : public XmlHandler {
   void open(const XmlElement& element) override {
     if (element.name == "attributes") of_nodes_ = element["class"] == "node";
     if (element.name == "attribute" && of_nodes_) {
-      const auto rank = std::ranges::find(wanted_, lower_case(element["title"].value_or("")));
-      if (rank != wanted_.end()) attribute_ = element.required(input_, "id");
+      const std::string title = lower_case(element["title"].value_or(""));
+      const auto rank = std::ranges::find(wanted_, title);
+      const bool hinted = !attribute_ && wanted_.size() > 1 && Heading(title).community_hint();
+      declaring_ = rank != wanted_.end() || hinted;
+      if (declaring_) {
+        attribute_ = element.required(input_, "id");
+        usual_.reset();
+      }
       // Only a more wanted one can take its place.
       wanted_.erase(rank, wanted_.end());
     }
-    if (element.name == "edge") node_.reset();
     if (element.name == "node") {
+      if (!attribute_)
+        throw input_.error_at(element.line, "the nodes have no attribute such as ", excerpt(wanted_[0]),
+                              "; give the right one that title");
       const std::string_view id = element.required(input_, "id");
       const std::string_view label = element["label"].value_or("");
-      node_ = !names_.find(id) && names_.find(label) ? label : id;
+      nodes_.push_back(
+          {std::string(!names_.find(id) && names_.find(label) ? label : id), usual_, element.line});
     }
-    if (element.name == "attvalue" && node_ &&
-        element["for"].value_or(element["id"].value_or("")) == attribute_)
-      take_(*node_, element.required(input_, "value"), element.line);
+    const bool in_node =
+        element.name == "attvalue" && !nodes_.empty() && std::ranges::count(path_, "edge") == 0;
+    if (in_node && element["for"].value_or(element["id"].value_or("")) == attribute_)
+      nodes_.back().value = element.required(input_, "value");
+    path_.emplace_back(element.name);
   }
-  void close(std::string_view /*text*/) override {}
+
+  void close(std::string_view text) override {
+    if (path_.back() == "default" && declaring_) usual_ = trimmed(text);
+    if (path_.back() == "attribute") declaring_ = false;
+    if (path_.back() == "node") {
+      if (const Node& node = nodes_.back(); node.value) take_(node.name, *node.value, node.line);
+      nodes_.pop_back();
+    }
+    path_.pop_back();
+  }
 
  private:
+  struct Node {
+    std::string name;
+    std::optional<std::string> value;
+    std::int64_t line;
+  };
+
   Input& input_;
   const Names& names_;
   std::vector<std::string> wanted_;
   const TakeValue& take_;
   bool of_nodes_ = false;
   std::optional<std::string> attribute_;
-  std::optional<std::string> node_;
+  bool declaring_ = false;
+  std::optional<std::string> usual_;
+  /// The open elements, and the nodes among them.
+  std::vector<std::string> path_;
+  std::vector<Node> nodes_;
 };
 
 /// Values without names, each with its line.
@@ -170,21 +202,38 @@ void read_lone_values(Input& input, const Names& names, const TakeValue& take) {
   const auto is_first = [&](const Row& row) { return row.text == values.front().text; };
   const bool headed = std::ssize(values) == names.size() + std::int64_t{1} &&
                       !to_number(values.front().text) && std::ranges::count_if(values, is_first) == 1;
+  std::set<std::string_view> distinct;
+  for (const Row& row : values) distinct.insert(row.text);
+  if (values.size() > 2 && distinct.size() == values.size() && !to_number(values.back().text)) {
+    throw input.error_at(values.back().line,
+                         "expected a vertex and its value, with a tab, a comma or a space ",
+                         "between them, but found ", excerpt(values.back().text));
+  }
   take_in_order(input, names, std::span(values).subspan(headed ? 1 : 0), take);
 }
 
-/// Whether the first rows that are not comments have one cell each, but for Pajek's sections above them.
-bool has_lone_values(std::string_view text) {
+/// Whether the first rows that are not comments have one cell each, but for Pajek's sections above them. A
+/// label may have spaces, if it is repeated and none of its words is a vertex.
+bool has_lone_values(std::string_view text, const Names& names) {
   Fields fields;
+  std::set<std::string_view> distinct;
   std::size_t rows = 0;
+  bool spaced = false;
   while (!text.empty() && rows < kSampleRows) {
     const std::string_view line = trimmed(take_line(text));
     if (line.starts_with('*') && rows != 0) break;
     if (line.empty() || is_comment(line) || line.starts_with('*')) continue;
-    if (!fields.split(line, guess_separator(line)) || fields.cells() != 1) return false;
+    const char separator = guess_separator(line);
+    if (!fields.split(line, separator)) return false;
+    if (fields.cells() != 1) {
+      const auto is_vertex = [&](const std::string& word) { return names.find(word).has_value(); };
+      if (separator != kBlanks || std::ranges::any_of(fields.texts(), is_vertex)) return false;
+      spaced = true;
+    }
+    distinct.insert(line);
     ++rows;
   }
-  return rows != 0;
+  return rows != 0 && (!spaced || distinct.size() < rows);
 }
 
 }  // namespace
@@ -207,7 +256,7 @@ bool read_label_format(Input& input, const Names& names, VertexValues wanted, co
     read_json_values(input, names, wanted, take);
   } else if (TreeRow::of(first_row)) {
     read_infomap_tree(input, names, take);
-  } else if (has_lone_values(start)) {
+  } else if (has_lone_values(start, names)) {
     read_lone_values(input, names, take);
   } else {
     return false;

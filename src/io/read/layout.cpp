@@ -1,5 +1,7 @@
 #include "io/read/layout.hpp"
 
+#include <array>
+
 #include "io/read/edge_columns.hpp"
 #include "io/read/foreign.hpp"
 #include "io/read/header.hpp"
@@ -89,29 +91,41 @@ class Surveyor {
     if (options_.format == Format::ncol && layout_.columns == 2) layout_.columns = 3;
   }
 
-  /// Rows such as "a,b 4" would lose their weight, and make vertices of other text. They show by having no
-  /// name in both of their first columns until they are split at every separator.
+  /// Rows such as "a,b 4" would lose their weight, and make vertices of other text. Split at every separator,
+  /// they have one more column, of numbers; and only then do their first two columns share names.
   void settle_mixed_separators() {
-    const auto blanked = [](char c) { return c == ',' || c == ';'; };
-    std::vector<Row> loose(rows().begin(), rows().begin() + std::min<std::ptrdiff_t>(std::ssize(rows()), 2));
-    for (Row& row : loose) std::ranges::replace_if(row.text, blanked, ' ');
-    if (usual_shape(std::span(loose).last(loose.size() / 2), kBlanks).columns <= layout_.columns) return;
-    loose.assign(rows().begin(), rows().end());
-    for (Row& row : loose) std::ranges::replace_if(row.text, blanked, ' ');
-    const Shape finer = usual_shape(loose, kBlanks);
-    if (finer.columns <= layout_.columns) return;
+    const auto split_anywhere = [](std::span<const Row> given) {
+      std::vector<Row> loose(given.begin(), given.end());
+      for (Row& row : loose)
+        std::ranges::replace_if(
+            row.text, [](char c) { return c == ',' || c == ';'; }, ' ');
+      return loose;
+    };
+    const Shape finer{kBlanks, layout_.columns + 1};
+    if (rows().empty() || usual_shape(split_anywhere(rows().last(1)), kBlanks).columns != finer.columns)
+      return;
+    const std::vector<Row> loose = split_anywhere(rows());
+    if (usual_shape(loose, kBlanks).columns != finer.columns) return;
     const std::vector<Column> given = describe_columns(table_of(rows(), layout_));
     const std::vector<Column> split = describe_columns(table_of(loose, finer));
-    const bool are_ends = split[0].kind == split[1].kind && overlap_of(split[0], split[1]).shared != 0;
-    const bool has_ends = given.size() > 2 && overlap_of(given[1], given[2]).shared != 0;
-    if (!are_ends || !split[2].is_numeric() || has_ends || overlap_of(given[0], given[1]).shared != 0) return;
-    if (usual_shape(rows(), kBlanks).columns != finer.columns) {
-      throw input_.error_at(rows().back().line, "rows such as ", excerpt(rows().back().text),
+    const bool has_ends = overlap_of(given[0], given[1]).shared != 0 ||
+                          (given.size() > 2 && overlap_of(given[1], given[2]).shared != 0);
+    if (has_ends || split[2].numbers.size() + 1 < split[2].cells.size() || split[2].numbers.empty()) return;
+    const std::string example = excerpt(rows().back().text);
+    const bool headed = has_usual_ends(std::array{Heading(split[0].cells[0]), Heading(split[1].cells[0])});
+    if (!headed && (split[0].kind != split[1].kind || overlap_of(split[0], split[1]).shared == 0)) {
+      if (given.size() == 2 && !split[0].is_numeric())
+        input_.note("rows such as ", example,
+                    " were taken as two names; if they end in a weight, use one separator throughout, or "
+                    "pass --separator");
+    } else if (usual_shape(rows(), kBlanks).columns == finer.columns) {
+      static_cast<Shape&>(layout_) = finer;
+      input_.note(
+          "both spaces and tabs were taken to separate the cells; --separator tab keeps spaces in names");
+    } else {
+      throw input_.error_at(rows().back().line, "rows such as ", example,
                             " mix separators; use only one, or name the only one with --separator");
     }
-    static_cast<Shape&>(layout_) = finer;
-    input_.note(
-        "both spaces and tabs were taken to separate the cells; --separator tab keeps spaces in names");
   }
 
   /// KONECT's first two comments, and SNAP's first.

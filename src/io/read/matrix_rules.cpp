@@ -87,6 +87,9 @@ class MatrixCandidate {
     const bool one_row_too_many =
         offset_ == 0 && !options_.bipartite && size_ > kWidestInDoubt && grid_.complete && rows_ == size_;
     const bool set_apart = row[0].empty() || is_short || numbered || one_row_too_many;
+    // pandas numbers the rows and the columns of any table from 0.
+    const bool by_default = names_.size() <= kWidestInDoubt && !names_.empty() && names_[0] == "0";
+    labelled_ = offset_ == 1 && !is_short && !to_number(row[0]) && !by_default;
     return names_.size() == size_ && std::ranges::all_of(names_, is_fit_name) &&
            std::set(names_.begin(), names_.end()).size() == size_ && (!numbers || set_apart);
   }
@@ -98,10 +101,11 @@ class MatrixCandidate {
     if (offset_ == 1 && names_.empty() && !worded) return false;
     const bool square = grid_.complete ? rows_ == size_ : rows_ <= size_;
     // Where the names settle it, the reader points out a cell that is no number.
-    if (square && is_named_alike() && (worded || size_ > kWidestInDoubt)) return strays_ < body_.size();
+    if (square && is_named_alike() && (worded || labelled_ || size_ > kWidestInDoubt))
+      return strays_ < body_.size();
     if (strays_ != 0) return false;
     // A table of counts has rows only for the sources, and columns only for the targets.
-    if (worded && named_alike_ > 1 && 2 * named_alike_ > body_.size()) return true;
+    if ((worded || labelled_) && named_alike_ > 1 && 2 * named_alike_ > body_.size()) return true;
     const bool heads_edges = has_usual_ends(std::vector<Heading>(names_.begin(), names_.end()));
     if (options_.format == Format::matrix || (!heads_edges && has_two_modes(worded)))
       return offset_ == 0 || worded || is_named_alike() || leaves_room_for_row_names();
@@ -163,6 +167,8 @@ class MatrixCandidate {
   std::size_t size_;
   std::size_t rows_;
   Cells names_;
+  /// The header has a corner that is no number, so numbers beside and below it are names.
+  bool labelled_ = false;
   std::size_t named_alike_ = 0;
   std::size_t zeros_ = 0;
   /// Cells that are no entries.
@@ -207,7 +213,7 @@ std::optional<MatrixLayout> find_among_text(const Grid& grid, const Options& opt
   if (texts.size() < 2 || texts.size() > kMostTextColumns || numbers.size() < 2) return std::nullopt;
   Grid whole = grid;
   // R leaves the column of row names without a heading.
-  if (whole.widths[0] + 1 == whole.columns) std::ranges::rotate(whole.cells[0], whole.cells[0].end() - 1);
+  if (whole.widths[0] + 1 == whole.columns) whole.cells[0].emplace(whole.cells[0].begin());
   for (const std::size_t row_names : texts) {
     Grid part{
         {}, std::vector(grid.cells.size(), 1 + numbers.size()), 1 + numbers.size(), grid.rows, grid.complete};
@@ -231,12 +237,18 @@ std::optional<MatrixLayout> find_among_text(const Grid& grid, const Options& opt
   return std::nullopt;
 }
 
-/// Names that differ only in place are other spellings, such as R's "Ann.Lee" above "Ann Lee".
+bool are_counted(std::span<const std::string> names) {
+  return are_numbered(std::vector<Heading>(names.begin(), names.end()));
+}
+
+/// Names that differ only in place are other spellings, such as R's "Ann.Lee" above "Ann Lee". So are rows
+/// that are counted from 1 below columns that are counted from 0.
 bool shares_names_out_of_place(std::span<const std::string> rows, std::span<const std::string> columns) {
+  if (rows.size() == columns.size() && are_counted(rows) && are_counted(columns) && rows[0] != "0")
+    return false;
   const std::set<std::string_view> known(columns.begin(), columns.end());
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    if (known.contains(rows[row]) && !to_number(rows[row]) &&
-        (rows.size() != columns.size() || rows[row] != columns[row]))
+    if (known.contains(rows[row]) && (rows.size() != columns.size() || rows[row] != columns[row]))
       return true;
   }
   return false;
@@ -306,11 +318,8 @@ MatrixVertices match_rows_and_columns(std::span<const std::string> row_names,
                "and --target-column read an edge list"));
   }
   std::iota(found.of_column.begin(), found.of_column.end(), 0);
-  const auto numbered = [](std::span<const std::string> names) {
-    return are_numbered(std::vector<Heading>(names.begin(), names.end()));
-  };
   // R and pandas number the rows that have no names.
-  if (row_names.empty() || (numbered(row_names) && !column_names.empty() && !numbered(column_names))) {
+  if (row_names.empty() || (are_counted(row_names) && !column_names.empty() && !are_counted(column_names))) {
     found.named_by = positions(row_names.size(), row_names.size() + column_names.size());
   } else if (!column_names.empty()) {
     const auto [row, column] = std::ranges::mismatch(row_names, column_names);

@@ -17,8 +17,7 @@ class NodeLinkReader {
       says_its_kind = says_its_kind || entry.key == "directed";
       if (entry.key == "directed" && entry.kind == JsonEntry::Kind::value)
         directed = is_one_of(entry.values[0].second.text, {"true", "1"});
-      if (entry.key == "adjacency" || entry.key == "elements" ||
-          (entry.key == "graph" && entry.find("edges")))
+      if (entry.key == "adjacency" || entry.key == "elements" || (entry.key == "graph" && nests_edges(entry)))
         refuse();
       if (entry.key != "nodes" && entry.key != "edges" && entry.key != "links") {
         // Edges under an unknown key would be lost in silence.
@@ -42,13 +41,19 @@ class NodeLinkReader {
                        "an object with the arrays 'nodes', and 'edges' or 'links'");
   }
 
-  /// Without ids, D3's edges name the nodes by their positions.
+  /// As the JSON Graph Format does.
+  static bool nests_edges(const JsonEntry& graph) {
+    return graph.find("edges") != nullptr && graph.find("edges")->kind == JsonValue::Kind::other;
+  }
+
+  /// Without ids, D3's edges give the nodes' positions or their names.
   void add_node(const JsonEntry& node) {
     const JsonValue* id = node.find("id");
     const JsonValue* label = node.find("label") != nullptr ? node.find("label") : node.find("name");
     has_ids_ = has_ids_ || id != nullptr;
     const Vertex code = roster_.declare(id != nullptr ? id->text : std::to_string(nodes_), node.line);
     if (label != nullptr) roster_.label(code, label->text);
+    if (label != nullptr && id == nullptr) code_by_name_.emplace(label->text, code);
     ++nodes_;
   }
 
@@ -56,6 +61,8 @@ class NodeLinkReader {
     const auto end = [&](const char* which) {
       const JsonValue* id = entry.find(which);
       if (id == nullptr) throw input_.error_at(entry.line, "an edge has no ", which);
+      if (id->kind == JsonValue::Kind::string && code_by_name_.contains(id->text))
+        return code_by_name_[id->text];
       return roster_.mention(id->text, entry.line);
     };
     const Edge edge{end("source"), end("target")};
@@ -68,7 +75,9 @@ class NodeLinkReader {
       }
     }
     for (const auto& [key, value] : entry.values) {
-      if (key != "source" && key != "target") draft_.pass_over(key, value.kind == JsonValue::Kind::number);
+      if (key != "source" && key != "target")
+        draft_.pass_over(key, value.kind == JsonValue::Kind::number ||
+                                  value.text.find("\"weight\":") != std::string::npos);
     }
     draft_.add(edge, Direction::unstated);
   }
@@ -76,6 +85,7 @@ class NodeLinkReader {
   Draft& draft_;
   Input& input_;
   Roster roster_;
+  std::map<std::string, Vertex> code_by_name_;
   std::int64_t nodes_ = 0;
   bool has_ids_ = false;
   std::string weight_key_;

@@ -1,6 +1,4 @@
 // Cytoscape's simple interaction format: a vertex, a kind of interaction and any number of other vertices.
-#include <array>
-
 #include "io/read/fields.hpp"
 #include "io/read/formats.hpp"
 
@@ -12,16 +10,27 @@ char sif_separator(const Input& input) {
   return input.ahead().find('\t') != std::string_view::npos ? '\t' : kBlanks;
 }
 
-/// SIF has no header, but people add one. Its names appear in no other row, and it sounds like a header, or
-/// has enough rows below it for that to tell.
-bool is_header(std::span<const std::string> row, std::span<const Edge> edges) {
-  const auto shares_an_end = [&](Edge edge) {
-    return std::ranges::any_of(std::array{edge.source, edge.target},
-                               [&](Vertex end) { return end == edges[0].source || end == edges[0].target; });
-  };
-  const bool sounds_so = Heading(row[1]).suggests_property() || Heading(row[0]).pairs_with(Heading(row[2]));
-  return (sounds_so || edges.size() > Column::kFewestToJudge) && !to_number(row[0]) &&
-         std::ranges::none_of(edges.subspan(1), shares_an_end);
+/// Whether no other edge has an end of the first.
+bool first_is_alone(std::span<const Edge> edges) {
+  const auto is_its_end = [&](Vertex end) { return end == edges[0].source || end == edges[0].target; };
+  return std::ranges::none_of(edges.subspan(1),
+                              [&](Edge edge) { return is_its_end(edge.source) || is_its_end(edge.target); });
+}
+
+/// SIF has no header, but people add one. `interaction_recurs` if a later row has the first one's
+/// interaction.
+void settle_first_row(Draft& draft, std::span<const std::string> row, std::int64_t line,
+                      bool interaction_recurs) {
+  const bool usual = Heading(row[1]).suggests_property() && Heading(row[0]).pairs_with(Heading(row[2]));
+  const bool apart =
+      !interaction_recurs && draft.edges().size() > Column::kFewestToJudge && first_is_alone(draft.edges());
+  if (usual || (apart && is_plain_word(row[0]) && is_plain_word(row[2]))) {
+    draft.drop_first();
+    draft.input().note("line ", line, " was taken as the header, and the edges start after it");
+  } else if (apart) {
+    draft.input().note("line ", line,
+                       " is unlike the rest, and was taken as an edge; if it is a header, remove it");
+  }
 }
 
 }  // namespace
@@ -55,10 +64,7 @@ Names read_sif(Draft& draft) {
     for (std::size_t column = 2; column < fields.size(); ++column)
       draft.add({source, code_of(column)}, Direction::unstated);
   }
-  if (first_row.size() == 3 && !interaction_recurs && is_header(first_row, draft.edges())) {
-    draft.drop_first();
-    input.note("line ", first_line, " was taken as the header, and the edges start after it");
-  }
+  if (first_row.size() == 3) settle_first_row(draft, first_row, first_line, interaction_recurs);
   return names.finish(draft.edges(), draft.team());
 }
 

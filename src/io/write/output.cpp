@@ -20,14 +20,11 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Extensions that promise a format. Any other name, such as labels.out, may hold anything.
-constexpr std::string_view kKnownExtensions[] = {
-    ".7z",      ".arrow", ".avro",  ".bz2",  ".clu",     ".csv",   ".db",      ".docx",  ".dot",
-    ".feather", ".gdf",   ".gexf",  ".gif",  ".gml",     ".graph", ".graphml", ".gv",    ".h5",
-    ".h5ad",    ".hdf5",  ".htm",   ".html", ".jpeg",    ".jpg",   ".json",    ".jsonl", ".lz4",
-    ".mat",     ".md",    ".metis", ".mtx",  ".ndjson",  ".net",   ".newick",  ".npy",   ".npz",
-    ".nwk",     ".ods",   ".orc",   ".paj",  ".parquet", ".pdf",   ".pickle",  ".pkl",   ".png",
-    ".pq",      ".rdata", ".rds",   ".sif",  ".sqlite",  ".svg",   ".tar",     ".tgz",   ".tsv",
-    ".txt",     ".xls",   ".xlsx",  ".xml",  ".xz",      ".yaml",  ".yml",     ".zip",   ".zst"};
+constexpr std::string_view kKnownExtensions =
+    ".7z .arrow .avro .bmp .bz2 .clu .csv .db .doc .docx .dot .eps .feather .gdf .gexf .gif .gml .graph "
+    ".graphml .gv .h5 .h5ad .hdf5 .htm .html .jpeg .jpg .json .jsonl .lz4 .mat .md .metis .mtx .ndjson .net "
+    ".newick .npy .npz .nwk .ods .orc .paj .parquet .pdf .pickle .pkl .png .pptx .pq .ps .rdata .rds .sif "
+    ".sqlite .svg .tar .tex .tgz .tif .tiff .tsv .txt .webp .xls .xlsm .xlsx .xml .xz .yaml .yml .zip .zst ";
 
 template <class Kind>
 struct WriteFailure : Kind, SystemFailure {
@@ -61,7 +58,7 @@ Destination follow_links(const std::string& name) {
 
 void require_form(const std::string& path, const Forms& forms) {
   const std::string extension = "." + read::extension_of(path);
-  if (std::ranges::count(kKnownExtensions, extension) != 0 &&
+  if (kKnownExtensions.find(extension + " ") != std::string_view::npos &&
       std::ranges::count(forms.extensions, extension) == 0)
     throw InvalidInput(fmt::format("{} would be misnamed: it can be written as {}", path, forms.description));
 }
