@@ -7,6 +7,7 @@ function(commdet_configure target)
   # A fused multiply-add would round a gain differently from one processor to the next.
   target_compile_options(${target} PRIVATE
     "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-ffp-contract=off;-fopenmp-simd;$<$<BOOL:${COMMDET_WERROR}>:-Werror>>")
+  target_compile_definitions(${target} PRIVATE COMMDET_HAS_CUDA=$<BOOL:${COMMDET_HAS_CUDA}>)
   set_target_properties(${target} PROPERTIES
     POSITION_INDEPENDENT_CODE ON
     CXX_VISIBILITY_PRESET hidden
@@ -31,9 +32,24 @@ function(commdet_add_folders target)
     if(given_APART)
       list(FILTER sources EXCLUDE REGEX "/(${given_APART})\\.cpp$")
     endif()
-    string(MAKE_C_IDENTIFIER "${folder}" group)
+    get_filename_component(group "${folder}" ABSOLUTE)
+    file(RELATIVE_PATH group "${PROJECT_SOURCE_DIR}" "${group}")
+    string(MAKE_C_IDENTIFIER "${group}" group)
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
   endforeach()
+endfunction()
+
+# Sets `result` to a folder and all folders below it.
+function(commdet_folders_in result root)
+  get_filename_component(root "${root}" ABSOLUTE)
+  file(GLOB_RECURSE entries LIST_DIRECTORIES true "${root}/*")
+  set(folders "${root}")
+  foreach(entry IN LISTS entries)
+    if(IS_DIRECTORY "${entry}")
+      list(APPEND folders "${entry}")
+    endif()
+  endforeach()
+  set(${result} ${folders} PARENT_SCOPE)
 endfunction()
 
 # Makes a library of the objects. Further arguments go to add_library.

@@ -1,11 +1,26 @@
-add_library(commdet_kernels OBJECT blas.cpp staging.cpp stream.cpp)
-# nvcc spends most of its time on CUB's headers, so the files are compiled as a few units.
-foreach(unit "compact;contract;distances;edges;engine;peers;scan" "lanczos;linkage;paths" "move;refine")
-  list(GET unit 0 name)
-  list(TRANSFORM unit REPLACE "(.+)" "#include \"cuda/\\1.cu\"\n")
-  string(JOIN "" includes ${unit})
+add_library(commdet_kernels OBJECT)
+
+# nvcc spends most of its time on headers, so a folder's files are compiled as one unit.
+function(commdet_add_unit name)
+  list(TRANSFORM ARGN REPLACE "(.+)" "#include \"\\1\"\n" OUTPUT_VARIABLE includes)
+  string(JOIN "" includes ${includes})
   file(CONFIGURE OUTPUT unit_${name}.cu CONTENT "${includes}")
   target_sources(commdet_kernels PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/unit_${name}.cu")
+endfunction()
+
+# These two take as long as the rest of their folder.
+set(apart cuda/move.cu cuda/refine.cu)
+commdet_add_unit(move ${apart})
+
+commdet_folders_in(folders .)
+foreach(folder IN LISTS folders)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${folder}")
+  file(GLOB host_code "${folder}/*.cpp")
+  target_sources(commdet_kernels PRIVATE ${host_code})
+  file(GLOB kernels RELATIVE "${PROJECT_SOURCE_DIR}" "${folder}/*.cu")
+  list(REMOVE_ITEM kernels ${apart})
+  get_filename_component(name "${folder}" NAME)
+  commdet_add_unit(${name} ${kernels})
 endforeach()
 commdet_configure(commdet_kernels)
 set_target_properties(commdet_kernels PROPERTIES UNITY_BUILD OFF)

@@ -5,6 +5,8 @@
 #pragma once
 
 #include <algorithm>
+#include <map>
+#include <typeindex>
 
 #include "cuda/rows.cuh"
 #include "cuda/stream.hpp"
@@ -231,6 +233,15 @@ class Device final : public Stream {
     return engine::read_one(*this, total.data());
   }
 
+  /// The device's only T, made from the device at its first use. For what is too slow to make in each call,
+  /// such as a library's handle.
+  template <class T>
+  T& kept() {
+    std::shared_ptr<void>& slot = kept_[typeid(T)];
+    if (!slot) slot = std::make_shared<T>(*this);
+    return *static_cast<T*>(slot.get());
+  }
+
   /// Two partitions take one wait.
   void compact(engine::Partition& first, engine::Partition* second = nullptr);
   void sort(std::uint64_t* values, Offset count);
@@ -238,6 +249,8 @@ class Device final : public Stream {
 
  private:
   static Grid tiles(Offset size) { return {divide_up(size, kWarps * kWarpTile), kBlock}; }
+
+  std::map<std::type_index, std::shared_ptr<void>> kept_;
 };
 
 }  // namespace commdet::gpu

@@ -1,5 +1,4 @@
 // The CUDA backend: the shared steps plus the primitives of this folder.
-#include "cuda/blas.hpp"
 #include "cuda/primitives.cuh"
 #include "engine/backends.hpp"
 #include "engine/steps/engine_base.hpp"
@@ -13,7 +12,6 @@ class Engine final : public engine::EngineBase<Device> {
  public:
   explicit Engine(const ContextOptions& options) : EngineBase(options), team_(options.threads) {}
 
-  [[nodiscard]] Backend backend() const override { return Backend::cuda; }
   runtime::Team& team() override { return team_; }
 
   void run(const engine::Budget& budget, const runtime::Monitor& /*monitor*/,
@@ -58,27 +56,9 @@ class Engine final : public engine::EngineBase<Device> {
   std::unique_ptr<engine::Peers> meet(runtime::Ranks& ranks, const engine::Shard& own) override {
     return gpu::meet(*this, device(), ranks, own);
   }
-  bool find_hop_distances(const LevelView& level, const runtime::Monitor& monitor,
-                          HopMatrix& matrix) override {
-    return gpu::find_hop_distances(device(), level, monitor, matrix);
-  }
-  void find_path_lengths(const LevelView& level, const std::uint16_t* lengths,
-                         const runtime::Monitor& monitor, HopMatrix& matrix) override {
-    gpu::find_path_lengths(device(), level, lengths, monitor, matrix);
-  }
-  std::unique_ptr<engine::ClusterRows> cluster_rows(const HopMatrix& hops,
-                                                    const engine::LinkageRule& rule) override {
-    return gpu::cluster_rows(device(), hops, rule);
-  }
-  std::unique_ptr<engine::Lanczos> lanczos(const engine::ModularityMatrix& matrix,
-                                           int most_vectors) override {
-    if (!blas_) blas_.emplace(device());
-    return make_lanczos(device(), *blas_, matrix, most_vectors);
-  }
 
  private:
   runtime::Team team_;
-  std::optional<Blas> blas_;
 };
 
 }  // namespace

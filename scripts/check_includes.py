@@ -16,7 +16,7 @@ ALLOWED = {
     "engine": {"runtime", "graph"},
     "cpu": _BASE,
     "cuda": _BASE,
-    # A method reaches a backend only through Engine.
+    # A backend knows no method, and a method knows a backend only in the folders of its own kernels.
     "methods": _BASE,
     "io": {"runtime", "graph"},
     "api": _BASE | {"cpu", "methods"},
@@ -30,6 +30,16 @@ def layer_of(path: str) -> str:
     return path.removeprefix("src/").split("/")[0]
 
 
+def allowed_in(path: str) -> set[str]:
+    own = layer_of(path)
+    allowed = ALLOWED[own] | {own, "commdet"}
+    if re.match(r"src/\w+/(\w+/)?cpu/", path):
+        return allowed | ALLOWED["cpu"] | {"cpu"}
+    if re.match(r"cuda/\w+/", path):
+        return allowed | {"methods"}
+    return allowed
+
+
 def faults_in(file: Path) -> Iterator[str]:
     name = file.relative_to(ROOT).as_posix()
     own = layer_of(name)
@@ -38,7 +48,7 @@ def faults_in(file: Path) -> Iterator[str]:
         return
     for number, line in enumerate(file.read_text().splitlines(), 1):
         included = re.match(r'#include "([^"]+/[^"]+)"', line)
-        if included and layer_of(included[1]) not in ALLOWED[own] | {own, "commdet"}:
+        if included and layer_of(included[1]) not in allowed_in(name):
             yield f"{name}:{number}: {own} must not include {included[1]}"
 
 

@@ -4,7 +4,7 @@
 
 #include "api/method_table.hpp"
 #include "methods/coarsen.hpp"
-#include "methods/overlap.hpp"
+#include "methods/overlap/overlap.hpp"
 
 namespace commdet::api {
 namespace {

@@ -95,7 +95,7 @@ std::vector<Vertex> local_community(const GraphView& graph, Vertex vertex, const
   if (total < DBL_MIN) return {vertex};
   const double factor = std::ldexp(1.0, -std::ilogb(total));
   rows.scale(factor);
-  const engine::MergeRule rule{options.resolution / (2 * (total * factor)),
+  const methods::MergeRule rule{options.resolution / (2 * (total * factor)),
                                static_cast<std::uint32_t>(Seeds(options.seed).next())};
   return methods::Growth(rows, rule).from(vertex);
 } catch (const std::bad_alloc&) {

@@ -9,7 +9,7 @@
 #include "graph/objective.hpp"
 #include "methods/coarsen.hpp"
 #include "methods/leiden/driver.hpp"
-#include "methods/overlap.hpp"
+#include "methods/overlap/overlap.hpp"
 #include "methods/problem.hpp"
 #include "runtime/limits.hpp"
 

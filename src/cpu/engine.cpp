@@ -4,7 +4,6 @@
 
 #include "cpu/primitives.hpp"
 #include "cpu/workers.hpp"
-#include "engine/linkage.hpp"
 
 namespace commdet::cpu {
 namespace {
@@ -15,7 +14,6 @@ class Engine final : public engine::EngineBase<Device> {
  public:
   explicit Engine(const ContextOptions& options) : EngineBase(options), workers_(device().team().size()) {}
 
-  [[nodiscard]] Backend backend() const override { return Backend::cpu; }
   runtime::Team& team() override { return device().team(); }
 
   void run(const engine::Budget& budget, const runtime::Monitor& monitor,
@@ -69,18 +67,6 @@ class Engine final : public engine::EngineBase<Device> {
   }
   std::unique_ptr<engine::Peers> meet(runtime::Ranks& ranks, const engine::Shard& own) override {
     return cpu::meet(*this, device(), workers_, ranks, own);
-  }
-  bool find_hop_distances(const LevelView& level, const runtime::Monitor& monitor,
-                          HopMatrix& matrix) override {
-    return cpu::find_hop_distances(device(), level, monitor, matrix);
-  }
-  void find_path_lengths(const LevelView& level, const std::uint16_t* lengths,
-                         const runtime::Monitor& monitor, HopMatrix& matrix) override {
-    cpu::find_path_lengths(device(), level, lengths, monitor, matrix);
-  }
-  std::unique_ptr<engine::ClusterRows> cluster_rows(const HopMatrix& hops,
-                                                    const engine::LinkageRule& rule) override {
-    return cpu::cluster_rows(device(), hops, rule);
   }
 
  private:

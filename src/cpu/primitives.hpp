@@ -7,7 +7,6 @@
 
 namespace commdet::cpu {
 
-using engine::HopMatrix;
 class Workers;
 
 engine::SweepCounts move(Device& device, Workers& workers, const LevelView& level,
@@ -25,14 +24,5 @@ std::unique_ptr<engine::Peers> meet(engine::Engine& engine, Device& device, Work
                                     runtime::Ranks& ranks, const engine::Shard& own);
 std::unique_ptr<engine::OwnMoves> own_moves(Device& device, Workers& workers, const engine::Mover& mover);
 void pick(Device& device, Workers& workers, const engine::Refiner& refiner, const engine::Round& round);
-
-bool find_hop_distances(Device& device, const LevelView& level, const runtime::Monitor& monitor,
-                        HopMatrix& matrix);
-
-void find_path_lengths(Device& device, const LevelView& level, const std::uint16_t* lengths,
-                       const runtime::Monitor& monitor, HopMatrix& matrix);
-
-std::unique_ptr<engine::ClusterRows> cluster_rows(Device& device, const HopMatrix& hops,
-                                                  const engine::LinkageRule& rule);
 
 }  // namespace commdet::cpu

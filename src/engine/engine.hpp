@@ -1,13 +1,12 @@
-// The primitives in which methods are written. Each backend implements them, and each gives the same
-// result, bit for bit, on every backend and thread count.
+// The primitives that several methods use. Each backend implements them, and each gives the same result, bit
+// for bit, on every backend and thread count. For the kernels of one method, see engine/on_device.hpp.
 #pragma once
 
 #include <functional>
 #include <memory>
+#include <variant>
 
 #include "commdet/cluster.hpp"
-#include "engine/host_lanczos.hpp"
-#include "engine/merges.hpp"
 #include "engine/problem.hpp"
 #include "engine/refinement.hpp"
 #include "engine/sweeps.hpp"
@@ -17,35 +16,17 @@ namespace commdet::runtime {
 class Ranks;
 }
 
+namespace commdet::cpu {
+class Device;
+}
+namespace commdet::gpu {
+class Device;
+}
+
 namespace commdet::engine {
 
-// See engine/linkage.hpp.
-class ClusterRows;
-struct HopMatrix;
-struct LinkageRule;
-
-/// A dendrogram as a forest: cluster `v` was absorbed by `parent[v]` at step `step[v]`. Steps rise towards a
-/// root, whose step is the number of steps.
-struct MergeForest {
-  std::vector<Vertex> parent;
-  std::vector<Vertex> step;
-};
-
-/// One round of merges.
-struct Pairing {
-  /// Compacted: the pairs, and the vertices that stay alone.
-  Partition groups;
-  Buffer<Vertex> names;
-  /// In no order.
-  std::vector<WeightedMerge> merges;
-};
-
-struct Membership {
-  Vertex vertex = 0;
-  Vertex community = 0;
-
-  auto operator<=>(const Membership&) const = default;  // NOLINT(modernize-use-nullptr)
-};
+/// A backend's memory and parallel loops; engine/steps/summary.hpp lists them.
+using AnyDevice = std::variant<cpu::Device*, gpu::Device*>;
 
 /// The largest level on which run_tasks() runs tasks concurrently. That scales better than threads within one
 /// task, but each task needs memory of its own.
@@ -97,16 +78,20 @@ struct Ingredient {
 
 class Engine {
  public:
+  explicit Engine(AnyDevice device) : any_device_(device) {}
   virtual ~Engine() = default;
 
-  [[nodiscard]] virtual Backend backend() const = 0;
+  [[nodiscard]] AnyDevice any_device() const { return any_device_; }
+  [[nodiscard]] Backend backend() const {
+    return std::holds_alternative<cpu::Device*>(any_device_) ? Backend::cpu : Backend::cuda;
+  }
   [[nodiscard]] virtual MemorySpace& memory() = 0;
   /// The host's threads, under either backend.
   [[nodiscard]] virtual runtime::Team& team() = 0;
 
   /// Runs one call's work with the engine's device current. Any primitive may throw Cancelled for the
-  /// monitor. Those that can be dropped half done may throw TimeUp too: move, refine, contract and the
-  /// distances. An interrupted move leaves a valid partition.
+  /// monitor. Those that can be dropped half done may throw TimeUp too: move, refine and contract. An
+  /// interrupted move leaves a valid partition.
   virtual void run(const Budget& budget, const runtime::Monitor& monitor,
                    const std::function<void()>& work) = 0;
   /// Within run(): runs work on a graph of which this process has the rows from `first` to `last` - 1, while
@@ -157,19 +142,8 @@ class Engine {
   virtual Partition connected_components(const LevelView& level, const Vertex* labels,
                                          const Vertex* other) = 0;
 
-  /// Matches the vertices that are each other's best merge, if it gains. The level must have no loop or
-  /// repeated arc.
-  virtual Pairing pair_off(const LevelView& level, const Buffer<Vertex>& names, const MergeRule& rule) = 0;
-
-  /// The communities that vertices join besides their own, in no order; see engine/steps/overlap.hpp. The
-  /// level must have no loop or repeated arc, and the partition must be compacted.
-  virtual std::vector<Membership> further_memberships(const LevelView& level, const Partition& partition,
-                                                      double penalty) = 0;
-
   /// The graph of compacted groups, with no loop or repeated arc.
   virtual Level contract(const Problem& problem, const LevelView& level, const Partition& groups) = 0;
-  /// The disjoint union of copies of the level. Vertex v of copy c is c * level.vertices + v.
-  virtual Level repeat(const LevelView& level, int copies) = 0;
   /// A compacted partition carried to the graph of `groups`, each of which lies within one community.
   virtual Partition lift(const Partition& partition, const Partition& groups) = 0;
   /// The reverse: `coarse` carried to the vertices that `groups` maps into it.
@@ -177,21 +151,8 @@ class Engine {
   /// Replaces each groups[v] by outer[groups[v]].
   virtual void compose(Buffer<Vertex>& groups, const Buffer<Vertex>& outer) = 0;
 
-  /// Fills the matrix by breadth-first search. Returns false if a distance does not fit its entries.
-  virtual bool find_hop_distances(const LevelView& level, const runtime::Monitor& monitor,
-                                  HopMatrix& matrix) = 0;
-  /// The same by Floyd-Warshall, for a length on each arc and entries of 2 bytes. The level must have no
-  /// repeated arc. A distance of kNoPath or more counts as none; see engine/paths.hpp.
-  virtual void find_path_lengths(const LevelView& level, const std::uint16_t* lengths,
-                                 const runtime::Monitor& monitor, HopMatrix& matrix) = 0;
-  virtual std::unique_ptr<ClusterRows> cluster_rows(const HopMatrix& hops, const LinkageRule& rule) = 0;
-  /// The weight of the edges that each step of the forest brings inside a cluster.
-  virtual std::vector<Weight> joined_weights(const LevelView& level, const MergeForest& forest) = 0;
-
-  /// The one primitive whose rounding differs between backends. The matrix must outlive the result.
-  virtual std::unique_ptr<Lanczos> lanczos(const ModularityMatrix& matrix, int most_vectors) {
-    return make_host_lanczos(matrix, most_vectors);
-  }
+ private:
+  AnyDevice any_device_;
 };
 
 }  // namespace commdet::engine

@@ -8,6 +8,9 @@
 
 namespace commdet::methods {
 
+using engine::LevelView;
+using runtime::Buffer;
+
 struct Call {
   engine::Engine& engine;
   const engine::Problem& problem;

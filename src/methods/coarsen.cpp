@@ -8,7 +8,7 @@
 #include "methods/agglomerative/agglomerative.hpp"
 #include "methods/finishing.hpp"
 #include "methods/grouping.hpp"
-#include "methods/hierarchy.hpp"
+#include "methods/hierarchy/hierarchy.hpp"
 #include "methods/host_level.hpp"
 #include "methods/leiden/merge_down.hpp"
 #include "methods/leiden/steering.hpp"
@@ -54,7 +54,7 @@ void expand_dendrogram(const Call& call, const Grouping& grouping, std::span<con
   }
   result.dendrogram = to_dendrogram(std::span(merges).first(made), n);
   if (!rate) return;
-  const std::vector<Weight> joined = call.engine.joined_weights(call.problem.level, forest_of(merges, n));
+  const std::vector<Weight> joined = joined_weights(call, merges);
   result.quality_by_step =
       rate_cuts(call, std::span(merges).first(made), joined, std::reduce(joined.begin(), joined.end()));
 }

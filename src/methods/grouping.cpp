@@ -10,9 +10,7 @@ namespace {
 
 using engine::Engine;
 using engine::Level;
-using engine::LevelView;
 using engine::Partition;
-using runtime::Buffer;
 
 /// 1 for each vertex that has an arc, else 0.
 std::vector<Vertex> find_linked(Engine& engine, const LevelView& level) {

@@ -1,11 +1,10 @@
 // Gives the methods' sequential parts, which run on the host under either backend, a level to read.
 #pragma once
 
-#include "engine/engine.hpp"
+#include "methods/call.hpp"
 
 namespace commdet::methods {
 
-using engine::LevelView;
 
 /// A level that the host can read: the CPU backend's own, or a copy of a device's.
 class HostLevel : public LevelView {

@@ -20,7 +20,7 @@ int main(int count, char** arguments) try {
   const Linkage linkage = linkages.at(words.at(2));
   Vertex vertices = 0;
   std::cin >> vertices;
-  const Offset stride = engine::row_stride(vertices);
+  const Offset stride = methods::row_stride(vertices);
   std::vector<std::uint16_t> entries(stride * vertices, UINT16_MAX);
   std::uint16_t longest = 0;
   for (Vertex row = 0; row < vertices; ++row) {
@@ -36,7 +36,7 @@ int main(int count, char** arguments) try {
   const Control control;
   const runtime::Monitor monitor(control);
   engine->run({}, monitor, [&] {
-    engine::HopMatrix matrix(engine->memory(), vertices, 2);
+    methods::HopMatrix matrix(engine->memory(), vertices, 2);
     engine->memory().upload(matrix.storage.data(), entries.data(), matrix.storage.bytes());
     matrix.diameter = longest;
     const auto merges = methods::agglomerate(*engine, std::move(matrix), linkage, 0, monitor);

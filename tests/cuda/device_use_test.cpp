@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "cuda/fixture.hpp"
-#include "engine/linkage.hpp"
+#include "methods/shortest_path/kernels.hpp"
 #include "support/engines.hpp"
 
 namespace commdet::test {
@@ -86,9 +86,9 @@ TEST_F(CudaUse, AStopIsHeededWithinAShallowSearch) {
     const Control control{source.get_token(), [&](const Progress& now) {
                             if (now.fraction > 0) source.request_stop();
                           }};
-    engine::HopMatrix matrix(bench.engine.memory(), network.vertices, 1);
+    methods::HopMatrix matrix(bench.engine.memory(), network.vertices, 1);
     EXPECT_THROW(
-        (void)bench.engine.find_hop_distances(bench.problem.level, runtime::Monitor(control), matrix),
+        engine::on_device(bench.engine, [&](auto& device) { return find_hop_distances(device, bench.problem.level, runtime::Monitor(control), matrix); }),
         Cancelled);
     EXPECT_LT(matrix.diameter, 2U);
   });

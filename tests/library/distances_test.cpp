@@ -1,14 +1,14 @@
 // Hop distances against breadth-first search, and weighted ones against Bellman-Ford.
 #include <algorithm>
 
-#include "engine/paths.hpp"
+#include "methods/shortest_path/paths.hpp"
 #include "methods/host_level.hpp"
 #include "support/engines.hpp"
 
 namespace commdet::test {
 namespace {
 
-std::vector<std::uint32_t> row_of(const Workbench& bench, const engine::HopMatrix& matrix, Vertex v) {
+std::vector<std::uint32_t> row_of(const Workbench& bench, const methods::HopMatrix& matrix, Vertex v) {
   return matrix.with_type([&]<class Hops>(Hops /*type*/) {
     const auto row =
         download(bench.engine.memory(), matrix.entries<Hops>() + v * matrix.stride, matrix.vertices);
@@ -23,8 +23,8 @@ void expect_distances(const Network& network, int bytes) {
   if (network.vertices == 0) return;
   const reference::Matrix expected = reference::hop_distances(network);
   with_engine({.backend = backend()}, network, {}, [&](const Workbench& bench) {
-    engine::HopMatrix matrix(bench.engine.memory(), network.vertices, bytes);
-    ASSERT_TRUE(bench.engine.find_hop_distances(bench.problem.level, bench.monitor, matrix));
+    methods::HopMatrix matrix(bench.engine.memory(), network.vertices, bytes);
+    ASSERT_TRUE(engine::on_device(bench.engine, [&](auto& device) { return find_hop_distances(device, bench.problem.level, bench.monitor, matrix); }));
     int diameter = 0;
     for (Vertex v = 0; v < network.vertices; ++v) {
       std::vector<std::uint32_t> row;
@@ -61,8 +61,8 @@ TEST(Distances, OverADiameterOf255) {
 TEST(Distances, OneByteHoldsUpTo254AndRefusesMore) {
   expect_distances(path(255), 1);
   with_engine({.backend = backend()}, path(256), {}, [](const Workbench& bench) {
-    engine::HopMatrix matrix(bench.engine.memory(), 256, 1);
-    EXPECT_FALSE(bench.engine.find_hop_distances(bench.problem.level, bench.monitor, matrix));
+    methods::HopMatrix matrix(bench.engine.memory(), 256, 1);
+    EXPECT_FALSE(engine::on_device(bench.engine, [&](auto& device) { return find_hop_distances(device, bench.problem.level, bench.monitor, matrix); }));
   });
 }
 
@@ -79,12 +79,12 @@ void expect_path_lengths(const Network& network, int longest) {
       for (Offset arc = level.begin[v]; arc < level.end[v]; ++arc)
         lengths[arc] = length_of(v, level.heads[arc]);
     }
-    engine::HopMatrix matrix(bench.engine.memory(), network.vertices, 2);
-    bench.engine.find_path_lengths(simple, bench.upload(lengths).data(), bench.monitor, matrix);
+    methods::HopMatrix matrix(bench.engine.memory(), network.vertices, 2);
+    engine::on_device(bench.engine, [&](auto& device) { return find_path_lengths(device, simple, bench.upload(lengths).data(), bench.monitor, matrix); });
 
     std::uint32_t diameter = 0;
     for (Vertex v = 0; v < network.vertices; ++v) {
-      std::vector<std::uint32_t> row(network.vertices, engine::kNoPath);
+      std::vector<std::uint32_t> row(network.vertices, methods::kNoPath);
       row[v] = 0;
       for (std::vector<std::uint32_t> before; std::exchange(before, row) != row;) {
         for (const auto& [a, b, weight] : network.links) {
@@ -94,8 +94,8 @@ void expect_path_lengths(const Network& network, int longest) {
         }
       }
       for (std::uint32_t& entry : row) {
-        if (entry != engine::kNoPath) diameter = std::max(diameter, entry);
-        if (entry == 0 || entry == engine::kNoPath) entry = UINT16_MAX;
+        if (entry != methods::kNoPath) diameter = std::max(diameter, entry);
+        if (entry == 0 || entry == methods::kNoPath) entry = UINT16_MAX;
       }
       ASSERT_EQ(row_of(bench, matrix, v), row) << "from vertex " << v;
     }

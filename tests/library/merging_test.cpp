@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "methods/agglomerative/kernels.hpp"
 #include "methods/agglomerative/mutual_pairs.hpp"
 #include "reference/modules.hpp"
 #include "support/engines.hpp"
@@ -130,21 +131,21 @@ TEST(HostLocalMerge, MergesAllMutualPairsAmongHubs) { for_hub_graphs(expect_loca
 /// Ties included, since the result must not depend on where the backend hands over to the host.
 void expect_host_follows_backend(const Network& network, const Options& options) {
   with_engine({.backend = backend()}, network, options, [&](const Workbench& bench) {
-    const engine::MergeRule rule{bench.problem.penalty, 5};
-    const auto absorbed_into = [&](const std::vector<engine::WeightedMerge>& merges) {
+    const methods::MergeRule rule{bench.problem.penalty, 5};
+    const auto absorbed_into = [&](const std::vector<methods::WeightedMerge>& merges) {
       std::set<std::tuple<Vertex, Vertex, Weight>> sorted;
-      for (const engine::WeightedMerge& merge : merges)
+      for (const methods::WeightedMerge& merge : merges)
         sorted.emplace(merge.absorbed, merge.kept, merge.weight);
       return sorted;
     };
-    engine::Pairing pairing{bench.engine.singletons(bench.problem.level)};
+    methods::Pairing pairing{bench.engine.singletons(bench.problem.level)};
     engine::Level level = bench.engine.contract(bench.problem, bench.problem.level, pairing.groups);
     pairing.names = bench.upload(pairing.groups.labels.download());
     methods::CommunityGraph graph(methods::HostLevel(bench.engine, level), pairing.names.download(), rule,
                                   bench.monitor);
     methods::MutualPairs pairs(graph);
     for (int round = 0; round < scaled(1000, 6); ++round) {
-      pairing = bench.engine.pair_off(level, pairing.names, rule);
+      pairing = engine::on_device(bench.engine, [&](auto& device) { return methods::pair_off(device, level, pairing.names, rule); });
       ASSERT_EQ(absorbed_into(pairs.round(bench.monitor)), absorbed_into(pairing.merges))
           << "round " << round;
       if (pairing.merges.empty()) break;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "methods/overlap/kernels.hpp"
 #include "reference/modules.hpp"
 #include "support/engines.hpp"
 
@@ -21,9 +22,8 @@ void expect_memberships_by_the_rule(const Network& network, const Options& optio
     bench.engine.compact(partition);
     const Labels labels = partition.labels.download();
     const std::vector<Members> members = reference::members_of(labels);
-    const std::vector<engine::Membership> found = bench.engine.further_memberships(
-        bench.engine.contract(bench.problem, level, bench.engine.singletons(level)), partition,
-        bench.problem.penalty);
+    const std::vector<methods::Membership> found = engine::on_device(bench.engine, [&](auto& device) { return methods::further_memberships(device, bench.engine.contract(bench.problem, level, bench.engine.singletons(level)), partition,
+        bench.problem.penalty); });
     for (int v = 0; v < network.vertices; ++v) {
       Members others = members[labels[v]];
       std::erase(others, v);
@@ -34,7 +34,7 @@ void expect_memberships_by_the_rule(const Network& network, const Options& optio
       for (int community = 0; community < partition.communities; ++community) {
         const double lead = community == labels[v] ? -1 : dense.gain({v}, members[community]) - threshold;
         if (std::abs(lead) < kRounding) continue;
-        EXPECT_EQ(std::ranges::count(found, engine::Membership{v, community}), lead > 0 ? 1 : 0)
+        EXPECT_EQ(std::ranges::count(found, methods::Membership{v, community}), lead > 0 ? 1 : 0)
             << "vertex " << v << " and community " << community;
       }
     }

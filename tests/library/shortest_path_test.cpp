@@ -1,6 +1,7 @@
 // What shortest-path makes of its dendrogram.
 #include <algorithm>
 
+#include "methods/shortest_path/kernels.hpp"
 #include "support/engines.hpp"
 
 namespace commdet::test {
@@ -41,7 +42,7 @@ TEST(ShortestPath, CopiesOfALevelHaveTheTermsOfAllTheirPartitions) {
         for (const int label : labels) all.push_back(copy * given.vertices + label);
       }
       for (const engine::Level* level : {&given, &simple}) {
-        const engine::Level copies = engine.repeat(*level, 3);
+        const engine::Level copies = engine::on_device(engine, [&](auto& device) { return methods::repeat(device, *level, 3); });
         const engine::Terms terms = engine.terms(copies, engine.partition(copies, bench.upload(all)));
         EXPECT_EQ(terms.cut, sum.cut);
         EXPECT_TRUE(terms.squares == sum.squares);

@@ -3,10 +3,7 @@
 
 #include "engine/engine.hpp"
 #include "engine/steps/blend.hpp"
-#include "engine/steps/copies.hpp"
-#include "engine/steps/forests.hpp"
-#include "engine/steps/overlap.hpp"
-#include "engine/steps/pairing.hpp"
+#include "engine/steps/components.hpp"
 #include "engine/steps/partitions.hpp"
 #include "engine/steps/score.hpp"
 
@@ -15,7 +12,7 @@ namespace commdet::engine {
 template <class Device>
 class EngineBase : public Engine {
  public:
-  explicit EngineBase(const ContextOptions& options) : device_(options) {}
+  explicit EngineBase(const ContextOptions& options) : Engine(&device_), device_(options) {}
 
   MemorySpace& memory() final { return device_; }
 
@@ -62,14 +59,6 @@ class EngineBase : public Engine {
   Partition connected_components(const LevelView& level, const Vertex* labels, const Vertex* other) final {
     return engine::connected_components(device_, level.here(), labels, other, peers_of(level));
   }
-  Pairing pair_off(const LevelView& level, const Buffer<Vertex>& names, const MergeRule& rule) final {
-    return engine::pair_off(device_, level, names, rule);
-  }
-  std::vector<Membership> further_memberships(const LevelView& level, const Partition& partition,
-                                              double penalty) final {
-    return engine::further_memberships(device_, level, partition, penalty);
-  }
-  Level repeat(const LevelView& level, int copies) final { return engine::repeat(device_, level, copies); }
   Partition lift(const Partition& partition, const Partition& groups) final {
     return engine::lift(device_, partition, groups);
   }
@@ -78,9 +67,6 @@ class EngineBase : public Engine {
   }
   void compose(Buffer<Vertex>& groups, const Buffer<Vertex>& outer) final {
     look_up(device_, groups.data(), groups, outer.data());
-  }
-  std::vector<Weight> joined_weights(const LevelView& level, const MergeForest& forest) final {
-    return engine::joined_weights(device_, level, forest);
   }
 
  protected:

@@ -1,7 +1,7 @@
 // Peers on any backend. A backend adds the phases of moving and refinement that read rows.
 #pragma once
 
-#include "engine/steps/forests.hpp"
+#include "engine/steps/components.hpp"
 #include "engine/steps/shard_moves.hpp"
 #include "engine/steps/shard_rows.hpp"
 

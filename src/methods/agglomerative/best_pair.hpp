@@ -30,7 +30,7 @@ class BestPair {
     for (const CommunityGraph::Arc& arc : graph_.row(c)) {
       if (hub_[arc.head] == 0) continue;
       graph_.touch(arc.head, arc.twin);
-      if (const engine::Priority priority = graph_.priority(c, arc); priority.beats(keys_[arc.head]))
+      if (const Priority priority = graph_.priority(c, arc); priority.beats(keys_[arc.head]))
         set_key(arc.head, priority);
     }
   }
@@ -54,7 +54,7 @@ class BestPair {
 
  private:
   struct Entry {
-    engine::Priority priority;
+    Priority priority;
     Vertex community;
 
     bool operator<(const Entry& other) const {
@@ -68,7 +68,7 @@ class BestPair {
     return hub_[c] != 0 ? graph_.best(c) : graph_.scan(c, [&](Vertex head) { return hub_[head] == 0; });
   }
 
-  void set_key(Vertex c, const engine::Priority& priority) {
+  void set_key(Vertex c, const Priority& priority) {
     keys_[c] = priority;
     if (priority.gain == -HUGE_VAL) return;
     heap_.push_back({priority, c});
@@ -82,7 +82,7 @@ class BestPair {
   }
 
   CommunityGraph& graph_;
-  std::vector<engine::Priority> keys_;
+  std::vector<Priority> keys_;
   std::vector<std::uint8_t> hub_;
   std::vector<Entry> heap_;
 };

@@ -5,7 +5,7 @@
 namespace commdet::methods {
 
 CommunityGraph::CommunityGraph(const LevelView& level, std::vector<Vertex> names,
-                               const engine::MergeRule& rule, const runtime::Monitor& monitor)
+                               const MergeRule& rule, const runtime::Monitor& monitor)
     : rule_(rule), names_(std::move(names)), rows_(level.vertices), position_in_kept_(level.vertices, kNone) {
   heads_.reserve(level.vertices);
   for (Vertex c = 0; c < level.vertices; ++c) {
@@ -26,7 +26,7 @@ CommunityGraph::CommunityGraph(const LevelView& level, std::vector<Vertex> names
 MergeCandidate CommunityGraph::candidate(Vertex c, std::size_t position) const {
   const Arc& arc = rows_[c].arcs[position];
   const Head& head = heads_[arc.head];
-  return {static_cast<double>(arc.weight), head.volume, engine::MergeRule::tie(heads_[c].tag, head.tag),
+  return {static_cast<double>(arc.weight), head.volume, MergeRule::tie(heads_[c].tag, head.tag),
           static_cast<Vertex>(position)};
 }
 

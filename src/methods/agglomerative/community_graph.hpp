@@ -12,7 +12,7 @@
 namespace commdet::methods {
 
 struct Partner {
-  engine::Priority priority{-HUGE_VAL, 0};
+  Priority priority{-HUGE_VAL, 0};
   Vertex community = kNone;
 };
 
@@ -29,7 +29,7 @@ class CommunityGraph {
   static constexpr std::size_t kShortRow = 48;
 
   /// The level has no loop or repeated arc. Its vertices become the communities, with these names.
-  CommunityGraph(const LevelView& level, std::vector<Vertex> names, const engine::MergeRule& rule,
+  CommunityGraph(const LevelView& level, std::vector<Vertex> names, const MergeRule& rule,
                  const runtime::Monitor& monitor);
 
   [[nodiscard]] Vertex size() const { return static_cast<Vertex>(names_.size()); }
@@ -38,13 +38,13 @@ class CommunityGraph {
   [[nodiscard]] Weight volume(Vertex c) const { return static_cast<Weight>(heads_[c].volume); }
   [[nodiscard]] std::span<const Arc> row(Vertex c) const { return rows_[c].arcs; }
   [[nodiscard]] bool keeps(Vertex c, Vertex other) const {
-    return engine::MergeRule::keeps(volume(c), name(c), volume(other), name(other));
+    return MergeRule::keeps(volume(c), name(c), volume(other), name(other));
   }
   [[nodiscard]] double gain(Vertex c, const Arc& arc) const {
     return rule_.gain(static_cast<double>(arc.weight), heads_[c].volume, heads_[arc.head].volume);
   }
-  [[nodiscard]] engine::Priority priority(Vertex c, const Arc& arc) const {
-    return {gain(c, arc), engine::MergeRule::tie(heads_[c].tag, heads_[arc.head].tag)};
+  [[nodiscard]] Priority priority(Vertex c, const Arc& arc) const {
+    return {gain(c, arc), MergeRule::tie(heads_[c].tag, heads_[arc.head].tag)};
   }
 
   /// The best of c's neighbours that pass `wanted`, by reading the whole row.
@@ -53,7 +53,7 @@ class CommunityGraph {
     Partner best;
     for (const Arc& arc : row(c)) {
       if (gain(c, arc) < best.priority.gain || !wanted(arc.head)) continue;
-      if (const engine::Priority found = priority(c, arc); found.beats(best.priority))
+      if (const Priority found = priority(c, arc); found.beats(best.priority))
         best = {found, arc.head};
     }
     return best;
@@ -102,7 +102,7 @@ class CommunityGraph {
   void remove(Vertex c, Vertex position);
   void strengthen(Vertex c, Vertex position, Weight change);
 
-  engine::MergeRule rule_;
+  MergeRule rule_;
   std::vector<Vertex> names_;
   std::vector<Head> heads_;
   std::vector<Row> rows_;

@@ -8,14 +8,14 @@
 
 #include "methods/agglomerative/agglomerative.hpp"
 #include "methods/agglomerative/best_pair.hpp"
-#include "methods/hierarchy.hpp"
+#include "methods/hierarchy/hierarchy.hpp"
 
 namespace commdet::methods {
 
 Solution greedy(const Call& call) {
   constexpr std::size_t kBetweenReports = 64;
   const Vertex n = call.problem.level.vertices;
-  const engine::MergeRule rule{call.problem.penalty,
+  const MergeRule rule{call.problem.penalty,
                                static_cast<std::uint32_t>(Seeds(call.options.seed).next())};
   std::vector<MergeStep> merges;
   std::vector<Weight> joined;

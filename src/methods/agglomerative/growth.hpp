@@ -17,7 +17,7 @@ namespace commdet::methods {
 template <class Source>
 class Growth {
  public:
-  Growth(Source& source, const engine::MergeRule& rule) : source_(source), community_{rule} {}
+  Growth(Source& source, const MergeRule& rule) : source_(source), community_{rule} {}
 
   /// The members, in rising order. Call it once.
   std::vector<Vertex> from(Vertex seed) {

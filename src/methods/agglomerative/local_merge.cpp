@@ -11,8 +11,9 @@
 #include <numeric>
 
 #include "methods/agglomerative/agglomerative.hpp"
+#include "methods/agglomerative/kernels.hpp"
 #include "methods/agglomerative/mutual_pairs.hpp"
-#include "methods/hierarchy.hpp"
+#include "methods/hierarchy/hierarchy.hpp"
 
 namespace commdet::methods {
 namespace {
@@ -23,11 +24,11 @@ struct History {
   int rounds = 0;
 
   /// Returns whether the round merged anything.
-  bool add(const Call& call, std::vector<engine::WeightedMerge> round) {
+  bool add(const Call& call, std::vector<WeightedMerge> round) {
     constexpr int kBetweenReports = 64;
     ++rounds;
-    std::ranges::sort(round, {}, &engine::WeightedMerge::kept);
-    for (const engine::WeightedMerge& merge : round) {
+    std::ranges::sort(round, {}, &WeightedMerge::kept);
+    for (const WeightedMerge& merge : round) {
       merges.push_back({merge.kept, merge.absorbed, static_cast<double>(rounds)});
       joined.push_back(merge.weight);
     }
@@ -50,7 +51,7 @@ bool worth_contracting(Backend backend, const engine::LevelView& level, std::siz
 
 Solution local_merge(const Call& call) {
   engine::Engine& engine = call.engine;
-  const engine::MergeRule rule{call.problem.penalty,
+  const MergeRule rule{call.problem.penalty,
                                static_cast<std::uint32_t>(Seeds(call.options.seed).next())};
   History history;
 
@@ -60,7 +61,7 @@ Solution local_merge(const Call& call) {
     auto names = runtime::Buffer<Vertex>::upload(engine.memory(), counting(level.vertices));
     while (true) {
       // 1. Find the locally optimal edges that gain.
-      engine::Pairing pairing = engine.pair_off(level, names, rule);
+      Pairing pairing = engine::on_device(engine, [&](auto& device) { return pair_off(device, level, names, rule); });
       if (!worth_contracting(engine.backend(), level, pairing.merges.size())) break;
       // 2. Merge along all of them, and repeat on the contracted graph.
       history.add(call, std::move(pairing.merges));

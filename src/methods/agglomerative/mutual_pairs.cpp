@@ -48,7 +48,7 @@ void MutualPairs::evaluate(Vertex c) {
   thresholds_.set(state.partner, volume + std::max(lead, 0.0) / slope, c);
 }
 
-engine::WeightedMerge MutualPairs::merge(Vertex kept, Vertex absorbed) {
+WeightedMerge MutualPairs::merge(Vertex kept, Vertex absorbed) {
   const Weight weight = graph_.merge(kept, absorbed);
   thresholds_.cancel(absorbed);
   thresholds_.remove_quantity(absorbed);
@@ -64,7 +64,7 @@ engine::WeightedMerge MutualPairs::merge(Vertex kept, Vertex absorbed) {
   return {graph_.name(kept), graph_.name(absorbed), weight};
 }
 
-std::vector<engine::WeightedMerge> MutualPairs::round(const runtime::Monitor& monitor) {
+std::vector<WeightedMerge> MutualPairs::round(const runtime::Monitor& monitor) {
   constexpr std::size_t kBetweenChecks = 1024;
   constexpr std::size_t kAhead = 4;
   for (std::size_t i = 0; i < active_.size(); ++i) {
@@ -80,7 +80,7 @@ std::vector<engine::WeightedMerge> MutualPairs::round(const runtime::Monitor& mo
     states_[c].partner = states_[other].partner = kNone;
   }
   active_.clear();
-  std::vector<engine::WeightedMerge> merges;
+  std::vector<WeightedMerge> merges;
   for (const auto& [kept, absorbed] : pairs) {
     if (merges.size() % kBetweenChecks == 0) monitor.check();
     merges.push_back(merge(kept, absorbed));

@@ -17,7 +17,7 @@ class MutualPairs {
   explicit MutualPairs(CommunityGraph& graph);
 
   /// Merges all pairs that are each other's best partner and gain. Empty once there are none.
-  std::vector<engine::WeightedMerge> round(const runtime::Monitor& monitor);
+  std::vector<WeightedMerge> round(const runtime::Monitor& monitor);
 
  private:
   struct CommunityState {
@@ -33,7 +33,7 @@ class MutualPairs {
 
   void activate(Vertex c);
   void evaluate(Vertex c);
-  engine::WeightedMerge merge(Vertex kept, Vertex absorbed);
+  WeightedMerge merge(Vertex kept, Vertex absorbed);
 
   CommunityGraph& graph_;
   std::vector<CommunityState> states_;

@@ -13,7 +13,7 @@
 #include <cmath>
 #include <vector>
 
-#include "engine/merges.hpp"
+#include "methods/agglomerative/merges.hpp"
 
 namespace commdet::methods {
 
@@ -28,10 +28,10 @@ struct MergeCandidate {
 
 /// The community whose merges are compared, at its current volume.
 struct GrowingCommunity {
-  engine::MergeRule rule;
+  MergeRule rule;
   double volume = 0;
 
-  [[nodiscard]] engine::Priority priority(const MergeCandidate& candidate) const {
+  [[nodiscard]] Priority priority(const MergeCandidate& candidate) const {
     return {candidate.position == kNone ? -HUGE_VAL : rule.gain(candidate.weight, volume, candidate.volume),
             candidate.tie};
   }

@@ -4,7 +4,7 @@
 #include <deque>
 #include <queue>
 
-#include "methods/hierarchy.hpp"
+#include "methods/hierarchy/hierarchy.hpp"
 #include "methods/host_level.hpp"
 
 namespace commdet::methods {

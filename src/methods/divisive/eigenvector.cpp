@@ -6,12 +6,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/host_lanczos.hpp"
+#include "methods/divisive/kernels.hpp"
 
 namespace commdet::methods {
 namespace {
 
-using engine::Tridiagonal;
 
 constexpr int kMostProducts = 1000;
 
@@ -93,13 +92,13 @@ Eigenpair leading_eigenpair(const Subgraph& graph, engine::Engine* engine, doubl
     pair.vector[v] = std::ldexp(static_cast<double>(derive_seed(seed, v) >> 11), -53);
   }
   const bool unweighted = 2 * graph.weight == static_cast<double>(graph.heads.size());
-  const engine::ModularityMatrix matrix{
+  const ModularityMatrix matrix{
       graph.offsets, graph.heads,         unweighted ? std::span<const double>() : graph.weights,
       diagonal,      graph.vertex_weight, graph.penalty};
   // The basis takes 128 MiB at most, or else 200 bytes a vertex.
   const int longest = std::min(std::clamp((1 << 24) / n, 24, 128), n - 1);
-  const auto lanczos =
-      engine != nullptr ? engine->lanczos(matrix, longest) : engine::make_host_lanczos(matrix, longest);
+  const auto make = [&](auto& device) { return make_lanczos(device, matrix, longest); };
+  const auto lanczos = engine != nullptr ? engine::on_device(*engine, make) : make_host_lanczos(matrix, longest);
   // Testing for convergence makes a device synchronise, and on a small graph costs the host as much as a
   // matrix-vector product, so it is done only every few steps.
   const int between_looks = engine != nullptr          ? 16

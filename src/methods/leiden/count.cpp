@@ -6,7 +6,7 @@
 //   2. Merge the surplus. If a size limit keeps preventing that, balance the sizes as well.
 //   3. Improve that by cycles on the whole graph, in which no move empties or founds a community.
 #include "graph/labels.hpp"
-#include "methods/hierarchy.hpp"
+#include "methods/hierarchy/hierarchy.hpp"
 #include "methods/leiden/balance.hpp"
 #include "methods/leiden/leiden.hpp"
 #include "methods/leiden/merge_down.hpp"
@@ -16,9 +16,7 @@
 namespace commdet::methods {
 namespace {
 
-using engine::LevelView;
 using engine::Partition;
-using runtime::Buffer;
 
 /// Guesses the resolution for a number of communities, which grows roughly as a power of it.
 class Bracket {

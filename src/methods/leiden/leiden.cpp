@@ -12,7 +12,6 @@ namespace commdet::methods {
 namespace {
 
 using engine::Level;
-using engine::LevelView;
 using engine::Partition;
 
 /// What a gain of all the edges' weight adds to SweepCounts::gain.

@@ -15,9 +15,7 @@ namespace commdet::methods {
 namespace {
 
 using engine::Engine;
-using engine::LevelView;
 using engine::Partition;
-using runtime::Buffer;
 
 /// Makes one child on one engine: from scratch, by mutating one parent, or by recombining two.
 class Recombiner {

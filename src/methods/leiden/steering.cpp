@@ -11,7 +11,6 @@
 namespace commdet::methods {
 namespace {
 
-using runtime::Buffer;
 
 /// Layers that disagree leave weak communities, which take more cycles to find than those of one graph.
 Outcome from_any_start(const Call& call, std::span<const Vertex> start) {

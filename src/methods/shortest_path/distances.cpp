@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/paths.hpp"
+#include "methods/shortest_path/paths.hpp"
 #include "methods/host_level.hpp"
 
 namespace commdet::methods {
@@ -13,7 +13,7 @@ std::string remedy(const Call& call) {
          ", or use the method leiden";
 }
 
-engine::HopMatrix allocate_matrix(const Call& call, int bytes_an_entry) {
+HopMatrix allocate_matrix(const Call& call, int bytes_an_entry) {
   // Querying the free memory takes longer than clustering a small graph, so this much is assumed.
   constexpr double kAlwaysThere = 16 << 20;
   constexpr double kBytesAVertex = 1024;
@@ -21,7 +21,7 @@ engine::HopMatrix allocate_matrix(const Call& call, int bytes_an_entry) {
   const Vertex n = call.problem.level.vertices;
   // The distances from merged clusters take one more byte for each entry of the matrix.
   const double needed =
-      n * (static_cast<double>(engine::row_stride(n)) * (bytes_an_entry + 1) + kBytesAVertex);
+      n * (static_cast<double>(row_stride(n)) * (bytes_an_entry + 1) + kBytesAVertex);
   if (needed >= kAlwaysThere || memory.limited()) {
     const auto available = static_cast<double>(memory.available());
     if (needed > available) {
@@ -41,8 +41,9 @@ engine::HopMatrix allocate_matrix(const Call& call, int bytes_an_entry) {
 Distances hop_distances(const Call& call) {
   const std::int64_t n = call.problem.level.vertices;
   for (const int bytes : {1, 2}) {
-    engine::HopMatrix matrix = allocate_matrix(call, bytes);
-    if (!call.engine.find_hop_distances(call.problem.level, call.monitor, matrix)) continue;
+    HopMatrix matrix = allocate_matrix(call, bytes);
+    const bool fits = engine::on_device(call.engine, [&](auto& device) { return find_hop_distances(device, call.problem.level, call.monitor, matrix); });
+ if (!fits) continue;
     // The distances from one vertex must sum to less than 2^31.
     if (n * std::min<std::int64_t>(matrix.diameter, (n + 1) / 2) > INT32_MAX) break;
     return {std::move(matrix)};
@@ -77,7 +78,7 @@ std::vector<float> arc_lengths(const Call& call) {
 }
 
 Distances weighted_distances(const Call& call) {
-  engine::HopMatrix matrix = allocate_matrix(call, 2);
+  HopMatrix matrix = allocate_matrix(call, 2);
   const std::vector<float> lengths = arc_lengths(call);
   float longest = 1;
   for (const float length : lengths) longest = std::max(longest, length);
@@ -89,9 +90,9 @@ Distances weighted_distances(const Call& call) {
           std::max(std::ceil(length / longest * static_cast<float>(unit)), 1.0F));
     });
     const auto uploaded = runtime::Buffer<std::uint16_t>::upload(call.engine.memory(), steps);
-    call.engine.find_path_lengths(call.problem.level, uploaded.data(), call.monitor, matrix);
+    engine::on_device(call.engine, [&](auto& device) { find_path_lengths(device, call.problem.level, uploaded.data(), call.monitor, matrix); });
     // A path that was too long would have a part that just fits.
-    if (matrix.diameter + unit < engine::kNoPath && Offset{matrix.vertices} * matrix.diameter <= INT32_MAX)
+    if (matrix.diameter + unit < kNoPath && Offset{matrix.vertices} * matrix.diameter <= INT32_MAX)
       return {std::move(matrix), static_cast<double>(unit)};
   }
   refuse_long_paths(call);

@@ -1,13 +1,13 @@
 // The dissimilarities that shortest-path clusters.
 #pragma once
 
-#include "engine/linkage.hpp"
+#include "methods/shortest_path/cluster_rows.hpp"
 #include "methods/call.hpp"
 
 namespace commdet::methods {
 
 struct Distances {
-  engine::HopMatrix matrix;
+  HopMatrix matrix;
   /// The entry that stands for a distance of 1.
   double unit = 1;
 };

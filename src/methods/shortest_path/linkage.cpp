@@ -11,11 +11,11 @@
 #include <bit>
 #include <numeric>
 
+#include "methods/shortest_path/kernels.hpp"
+
 namespace commdet::methods {
 namespace {
 
-using engine::Nearest;
-using engine::Scan;
 
 constexpr int kEagerScans = 2;
 
@@ -43,7 +43,7 @@ using State = Cluster::State;
 
 class Rounds {
  public:
-  Rounds(engine::ClusterRows& rows, Vertex vertices, const engine::LinkageRule& rule)
+  Rounds(ClusterRows& rows, Vertex vertices, const LinkageRule& rule)
       : rows_(rows), rule_(rule), clusters_(vertices), members_(vertices), free_rows_(rows.stored_rows()) {
     // Rows are taken from the back, lowest first, so that the least memory is touched.
     std::iota(free_rows_.rbegin(), free_rows_.rend(), 0);
@@ -169,15 +169,15 @@ class Rounds {
     }
   }
 
-  engine::ClusterRows& rows_;
-  engine::LinkageRule rule_;
+  ClusterRows& rows_;
+  LinkageRule rule_;
   std::vector<Cluster> clusters_;
   std::vector<Member> members_;
   std::vector<Vertex> fresh_;
   std::vector<Vertex> free_rows_;
   /// Rows that are free once the queued scans have read them.
   std::vector<Vertex> read_rows_;
-  std::vector<engine::MergePair> pending_;
+  std::vector<MergePair> pending_;
   std::vector<Scan> scans_;
   std::vector<MergeStep> merges_;
   int round_ = 0;
@@ -185,12 +185,13 @@ class Rounds {
 
 }  // namespace
 
-std::vector<MergeStep> agglomerate(engine::Engine& engine, engine::HopMatrix distances, Linkage linkage,
+std::vector<MergeStep> agglomerate(engine::Engine& engine, HopMatrix distances, Linkage linkage,
                                    std::uint64_t seed, const runtime::Monitor& monitor) {
   const int fraction_bits =
       linkage == Linkage::weighted ? 31 - static_cast<int>(std::bit_width(distances.diameter)) : 0;
-  const engine::LinkageRule rule{linkage, fraction_bits, static_cast<std::uint32_t>(seed)};
-  return Rounds(*engine.cluster_rows(distances, rule), distances.vertices, rule).run(monitor);
+  const LinkageRule rule{linkage, fraction_bits, static_cast<std::uint32_t>(seed)};
+  const auto rows = engine::on_device(engine, [&](auto& device) { return cluster_rows(device, distances, rule); });
+ return Rounds(*rows, distances.vertices, rule).run(monitor);
 }
 
 }  // namespace commdet::methods

@@ -1,13 +1,13 @@
 // Agglomerative clustering of a distance matrix, by rounds that merge reciprocal nearest neighbours.
 #pragma once
 
-#include "engine/linkage.hpp"
-#include "methods/hierarchy.hpp"
+#include "methods/shortest_path/cluster_rows.hpp"
+#include "methods/hierarchy/hierarchy.hpp"
 
 namespace commdet::methods {
 
 /// All merges within components, by rising height. Each joins a closest pair of the clusters before it.
-std::vector<MergeStep> agglomerate(engine::Engine& engine, engine::HopMatrix distances, Linkage linkage,
+std::vector<MergeStep> agglomerate(engine::Engine& engine, HopMatrix distances, Linkage linkage,
                                    std::uint64_t seed, const runtime::Monitor& monitor);
 
 }  // namespace commdet::methods

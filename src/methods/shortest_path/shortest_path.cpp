@@ -12,6 +12,7 @@
 #include <numeric>
 
 #include "graph/labels.hpp"
+#include "methods/shortest_path/kernels.hpp"
 #include "methods/shortest_path/distances.hpp"
 #include "methods/shortest_path/linkage.hpp"
 #include "methods/shortest_path/shortest_path.hpp"
@@ -20,7 +21,6 @@ namespace commdet::methods {
 namespace {
 
 using engine::Engine;
-using runtime::Buffer;
 
 constexpr int kDefaultCuts = 9;
 /// This many cuts span every number of clusters from 1 to 2^31, so more would only repeat them.
@@ -65,7 +65,8 @@ Solution improve(const Call& call, Engine& engine, std::span<const MergeStep> me
   const engine::LevelView& level = call.problem.level;
   const Vertex n = level.vertices;
   const auto count = static_cast<int>(cuts.size());
-  const engine::Level repeated = count > 1 ? engine.repeat(level, count) : engine::Level();
+  engine::Level repeated;
+ if (count > 1) repeated = engine::on_device(engine, [&](auto& device) { return repeat(device, level, count); });
   const engine::LevelView& copies = count > 1 ? repeated : level;
   std::vector<Vertex> labels;
   for (int copy = 0; copy < count; ++copy) {
@@ -125,7 +126,7 @@ Solution shortest_path(const Call& call) {
 
   // 3. Score every cut of the dendrogram, and choose the best and some around it.
   call.monitor.begin("cuts");
-  const std::vector<Weight> joined = call.engine.joined_weights(call.problem.level, forest_of(merges, n));
+  const std::vector<Weight> joined = joined_weights(call, merges);
   call.result.quality_by_step = rate_cuts(call, merges, joined, std::reduce(joined.begin(), joined.end()));
   const std::vector<Vertex> cuts = choose_cuts(call.options, call.result.quality_by_step, n);
 
@@ -147,7 +148,7 @@ MemoryUse shortest_path_memory(const Dimensions& size) {
   // Two bytes a distance, and the clusters' rows, of which the CPU stores fewer. The masks of the
   // breadth-first search fit in that.
   const double entry = size.cuda ? 3 : 2.3;
-  const double matrix = n * (static_cast<double>(engine::row_stride(static_cast<Vertex>(n))) * entry + 1024);
+  const double matrix = n * (static_cast<double>(row_stride(static_cast<Vertex>(n))) * entry + 1024);
   // On groups, each arc has a length.
   const double lengths = size.options.coarsen ? size.arcs : 0;
   // The CPU's breadth-first search has a copy of the rows, in an order that takes 8 bytes an arc to find.

@@ -1,0 +1,9 @@
+// The steps that are written once, compiled for the GPU.
+#include "cuda/device.cuh"
+#include "methods/overlap/memberships.hpp"
+
+namespace commdet::methods {
+
+template std::vector<Membership> further_memberships(gpu::Device&, const LevelView&, const engine::Partition&, double);
+
+}  // namespace commdet::methods

@@ -1,0 +1,9 @@
+// The steps that are written once, compiled for the CPU.
+#include "cpu/device.hpp"
+#include "methods/agglomerative/pairing.hpp"
+
+namespace commdet::methods {
+
+template Pairing pair_off(cpu::Device&, const LevelView&, const Buffer<Vertex>&, MergeRule);
+
+}  // namespace commdet::methods

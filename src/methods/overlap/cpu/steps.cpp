@@ -1,0 +1,9 @@
+// The steps that are written once, compiled for the CPU.
+#include "cpu/device.hpp"
+#include "methods/overlap/memberships.hpp"
+
+namespace commdet::methods {
+
+template std::vector<Membership> further_memberships(cpu::Device&, const LevelView&, const engine::Partition&, double);
+
+}  // namespace commdet::methods
