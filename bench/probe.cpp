@@ -7,7 +7,7 @@
 
 #include "api/engines.hpp"
 #include "engine/backends.hpp"
-#include "io/read/graph_file.hpp"
+#include "io/graph_file.hpp"
 #include "methods/leiden/driver.hpp"
 #include "runtime/loop_model.hpp"
 

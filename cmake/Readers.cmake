@@ -4,7 +4,7 @@ find_package(ZLIB REQUIRED)
 
 add_library(commdet_read STATIC)
 commdet_configure(commdet_read)
-commdet_add_folders(commdet_read src/io/read APART json)
+commdet_add_folders(commdet_read src/io src/io/formats src/io/table src/io/text APART json)
 target_link_libraries(commdet_read PUBLIC commdet_internal PRIVATE EXPAT::EXPAT ZLIB::ZLIB)
 # The Python module can do without JSON, which the tool always has.
 find_package(nlohmann_json QUIET)

@@ -53,7 +53,7 @@ class Engine final : public engine::EngineBase<Device> {
   engine::Level contract_here(const LevelView& level, const Partition& groups, bool wide) override {
     return gpu::contract(device(), level, groups, wide);
   }
-  std::unique_ptr<engine::Peers> meet(runtime::Ranks& ranks, const engine::Shard& own) override {
+  std::unique_ptr<engine::Peers> meet(distributed::Ranks& ranks, const engine::Shard& own) override {
     return gpu::meet(*this, device(), ranks, own);
   }
 

@@ -293,12 +293,12 @@ __global__ __launch_bounds__(kBlock, 2) void admit_moves(const Mover mover, cons
 }
 
 template <class Sum>
-class OwnMoves final : public engine::OwnMoves {
+class OwnMoves final : public distributed::OwnMoves {
  public:
   OwnMoves(Device& device, const Mover& mover, int subround_bits)
       : device_(device), mover_(mover), lists_(device, mover.level, subround_bits) {}
 
-  engine::Proposed propose(const Round& round, Proposal* proposals) override {
+  distributed::Proposed propose(const Round& round, Proposal* proposals) override {
     const auto tally = Buffer<Tally>::zeros(device_, 1);
     device_.launch_together(propose_moves<Sum>, blocks_for_subrounds(mover_.level), mover_, lists_.view(),
                             proposals, round, tally.data());
@@ -321,9 +321,9 @@ class OwnMoves final : public engine::OwnMoves {
 
 }  // namespace
 
-std::unique_ptr<engine::OwnMoves> own_moves(Device& device, const Mover& mover,
-                                            const engine::MoveRules& rules) {
-  return with_sum(mover.level.has_wide_rows(), [&]<class Sum>(Sum) -> std::unique_ptr<engine::OwnMoves> {
+std::unique_ptr<distributed::OwnMoves> own_moves(Device& device, const Mover& mover,
+                                                 const engine::MoveRules& rules) {
+  return with_sum(mover.level.has_wide_rows(), [&]<class Sum>(Sum) -> std::unique_ptr<distributed::OwnMoves> {
     return std::make_unique<OwnMoves<Sum>>(device, mover, rules.subround_bits);
   });
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cuda/device.cuh"
+#include "distributed/own_moves.hpp"
 #include "engine/engine.hpp"
-#include "engine/own_moves.hpp"
 
 namespace commdet::gpu {
 
@@ -15,11 +15,11 @@ engine::Partition refine(Device& device, const LevelView& level, engine::Partiti
 
 engine::Level contract(Device& device, const LevelView& level, const engine::Partition& groups, bool wide);
 
-// For a level whose rows are spread over processes; see engine/steps/peers_base.hpp.
-std::unique_ptr<engine::Peers> meet(engine::Engine& engine, Device& device, runtime::Ranks& ranks,
+// For a level whose rows are spread over processes; see distributed/peers_base.hpp.
+std::unique_ptr<engine::Peers> meet(engine::Engine& engine, Device& device, distributed::Ranks& ranks,
                                     const engine::Shard& own);
-std::unique_ptr<engine::OwnMoves> own_moves(Device& device, const engine::Mover& mover,
-                                            const engine::MoveRules& rules);
+std::unique_ptr<distributed::OwnMoves> own_moves(Device& device, const engine::Mover& mover,
+                                                 const engine::MoveRules& rules);
 void pick(Device& device, const engine::Refiner& refiner, const engine::Round& round);
 
 engine::OwnedGraph rows_of(Device& device, const DeviceEdges& edges);

@@ -14,14 +14,15 @@ ALLOWED = {
     "runtime": set(),
     "graph": {"runtime"},
     "engine": {"runtime", "graph"},
-    "cpu": _BASE,
-    "cuda": _BASE,
+    "distributed": _BASE,
+    "cpu": _BASE | {"distributed"},
+    "cuda": _BASE | {"distributed"},
     # A backend knows no method, and a method knows a backend only in the folders of its own kernels.
     "methods": _BASE,
-    "io": {"runtime", "graph"},
-    "api": _BASE | {"cpu", "methods"},
+    "io": {"runtime", "graph", "distributed"},
+    "api": _BASE | {"cpu", "distributed", "methods"},
     "report": {"graph", "api", "io"},
-    "tool": _BASE | {"api", "io", "report"},
+    "tool": _BASE | {"api", "distributed", "io", "report"},
     "python": _BASE | {"api", "io", "report", "cuda"},
 }
 

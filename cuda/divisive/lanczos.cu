@@ -1,4 +1,5 @@
-// Lanczos steps on the GPU, for the leading eigenvector of a modularity matrix; see methods/divisive/kernels.hpp.
+// Lanczos steps on the GPU, for the leading eigenvector of a modularity matrix; see
+// methods/divisive/kernels.hpp.
 //
 // One kernel multiplies by the matrix and cuBLAS does the rest. A group of lanes within a warp takes a short
 // row and a whole block a long one; each thread sums a strided share of its arcs. The scalars stay on the
@@ -6,8 +7,8 @@
 #include <array>
 #include <bit>
 
-#include "cuda/divisive/blas.hpp"
 #include "cuda/device.cuh"
+#include "cuda/divisive/blas.hpp"
 #include "methods/divisive/kernels.hpp"
 
 namespace commdet::gpu {
@@ -167,8 +168,8 @@ class Lanczos final : public methods::Lanczos {
 
 }  // namespace
 
-std::unique_ptr<methods::Lanczos> make_lanczos(Device& device,
-                                              const methods::ModularityMatrix& matrix, int most_vectors) {
+std::unique_ptr<methods::Lanczos> make_lanczos(Device& device, const methods::ModularityMatrix& matrix,
+                                               int most_vectors) {
   return std::make_unique<Lanczos>(device, device.kept<Blas>(), matrix, most_vectors);
 }
 

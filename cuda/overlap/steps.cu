@@ -4,6 +4,7 @@
 
 namespace commdet::methods {
 
-template std::vector<Membership> further_memberships(gpu::Device&, const LevelView&, const engine::Partition&, double);
+template std::vector<Membership> further_memberships(gpu::Device&, const LevelView&, const engine::Partition&,
+                                                     double);
 
 }  // namespace commdet::methods

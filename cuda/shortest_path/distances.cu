@@ -67,7 +67,8 @@ __global__ __launch_bounds__(kBlock) void advance_search(Search search, std::uin
   const Offset count = search.counters->queued[hops % 3];
   if (thread_in_grid() == 0) search.counters->queued[(hops + 2) % 3] = 0;
 
-  for (Offset first = Offset{blockIdx.x} * kCellsABlock; first < count; first += Offset{gridDim.x} * kCellsABlock) {
+  for (Offset first = Offset{blockIdx.x} * kCellsABlock; first < count;
+       first += Offset{gridDim.x} * kCellsABlock) {
     const auto rows = static_cast<int>(lesser<Offset>(kCellsABlock, count - first));
     if (thread() < rows) {
       cells[thread()] = queue[first + thread()];

@@ -80,7 +80,7 @@ class LateRounds {
   }
 
   std::vector<methods::Nearest> advance(std::span<const methods::MergePair> merges,
-                                       std::span<const methods::Scan> scans) {
+                                        std::span<const methods::Scan> scans) {
     for (const methods::MergePair& merge : merges) apply(merge);
     std::vector<methods::Nearest> answers;
     for (const methods::Scan& scan : scans) answers.push_back(nearest_to(index_[scan.cluster]));

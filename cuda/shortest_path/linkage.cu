@@ -1,4 +1,5 @@
-// Finds nearest clusters for hierarchical clustering on the GPU; methods/shortest_path/cluster_rows.hpp has the scheme.
+// Finds nearest clusters for hierarchical clustering on the GPU; methods/shortest_path/cluster_rows.hpp has
+// the scheme.
 //
 // A block takes one cluster's Scan. A warp combines a tile of the row, four entries to a thread, and notes
 // the tile's least entry. The cluster of the closest vertex then bounds the search, and the warps return only
@@ -7,8 +8,8 @@
 #include <optional>
 #include <unordered_map>
 
-#include "cuda/shortest_path/late_rounds.cuh"
 #include "cuda/device.cuh"
+#include "cuda/shortest_path/late_rounds.cuh"
 #include "methods/shortest_path/kernels.hpp"
 
 namespace commdet::gpu {
@@ -314,7 +315,7 @@ class Clusters final : public methods::ClusterRows {
 }  // namespace
 
 std::unique_ptr<methods::ClusterRows> cluster_rows(Device& device, const methods::HopMatrix& hops,
-                                                  const LinkageRule& rule) {
+                                                   const LinkageRule& rule) {
   return methods::make_cluster_rows<Clusters>(device, hops, rule);
 }
 

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from commdet._cluster import cluster
 from commdet._core import DeviceError, __version__
 from commdet._graph import Csr, Edges, Graph
-from commdet._load import load
+from commdet._inputs.load import load
 from commdet._profile import Profile, ProfileEntry, profile
-from commdet._read import read
+from commdet._inputs.read import read
 from commdet._result import Changes, HierarchyRow, Result, Split
-from commdet._sessions import release
+from commdet._runtime.sessions import release
 from commdet._tools import (
     Agreement,
     best_match_f1,
@@ -48,12 +48,12 @@ __all__ = [
 
 # Leiden is loaded on first use, and is not in __all__, because scikit-learn is optional and slow to import.
 if TYPE_CHECKING:
-    from commdet._sklearn import Leiden as Leiden
+    from commdet._adapters.sklearn import Leiden as Leiden
 else:
 
     def __getattr__(name: str) -> type:
         if name != "Leiden":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from commdet._sklearn import Leiden
+        from commdet._adapters.sklearn import Leiden
 
         return Leiden

@@ -86,7 +86,7 @@ def as_array(values: Any) -> NDArray[Any]:
     A masked entry is None.
     """
     if is_a(values, "numpy.ma", "MaskedArray") and np.ma.is_masked(values):
-        return np.where(values.mask, None, values.data.astype(object))  # type: ignore[call-overload,no-any-return]
+        return np.ma.filled(values.astype(object), np.array(None))
     array = np.asarray(values)
     return (
         np.asarray(values, object) if isinstance(values, list | tuple) and array.dtype.kind == "U" else array

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypedDict, Unpack
 
 from commdet import _core
-from commdet._calls import BRIEF_SIZE
-from commdet._device import device_of, device_span, is_on_device
+from commdet._runtime.calls import BRIEF_SIZE
+from commdet._runtime.device import device_of, device_span, is_on_device
 from commdet._graph import on_device, raw_for, raw_on_host, tell
-from commdet._job import Job, prepare
-from commdet._progress import reporting
+from commdet._inputs.job import Job, prepare
+from commdet._runtime.progress import reporting
 from commdet._report import origin_of
 from commdet._result import Changes, Result, Split
-from commdet._sessions import Session, borrow
+from commdet._runtime.sessions import Session, borrow
 
 
 class ObjectiveOptions(TypedDict, total=False):

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from commdet import _core
 from commdet._arrays import RawGraph, Span, host_span, real_numbers, whole_numbers
-from commdet._calls import BRIEF_SIZE, interruptibly
-from commdet._device import device_span, is_on_device
-from commdet._sessions import Session
+from commdet._runtime.calls import BRIEF_SIZE, interruptibly
+from commdet._runtime.device import device_span, is_on_device
+from commdet._runtime.sessions import Session
 
 Names = Sequence[Any] | NDArray[Any]
 USUAL_WEIGHT = "weight"

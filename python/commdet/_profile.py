@@ -8,11 +8,11 @@ from typing import Any, Unpack
 from commdet import _core
 from commdet._cluster import OPTIONS, Options, session_for
 from commdet._graph import describe_reading, tell
-from commdet._job import Job, prepare
-from commdet._load import on_host
+from commdet._inputs.job import Job, prepare
+from commdet._inputs.load import on_host
 from commdet._partition import Partition
-from commdet._progress import reporting
-from commdet._reading import text_of
+from commdet._runtime.progress import reporting
+from commdet._inputs.reading import text_of
 from commdet._report import require_report, write
 
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from commdet import _core
 from commdet._arrays import RawGraph, Span
-from commdet._calls import interruptibly
+from commdet._runtime.calls import interruptibly
 from commdet._graph import Graph, describe_reading, raw_on_host
 from commdet._partition import Partition, host_labels
-from commdet._reading import encoded_path, text_of
+from commdet._inputs.reading import encoded_path, text_of
 
 # The settings that the report tells of.
 _SHOWN = frozenset({

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from commdet import _core
 from commdet._arrays import Labels
 from commdet._graph import as_list
-from commdet._load import load, on_host
+from commdet._inputs.load import load, on_host
 from commdet._partition import Partition, host_labels
 from commdet._report import Origin, draw, write
 

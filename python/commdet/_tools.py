@@ -9,11 +9,11 @@ from commdet import _core
 from commdet._arrays import Labels, as_labels, is_a
 from commdet._cluster import OPTIONS, ObjectiveOptions, Options
 from commdet._graph import USUAL_WEIGHT, as_list, raw_on_host
-from commdet._job import prepare
-from commdet._labels import labels_for
-from commdet._load import load, on_host
+from commdet._inputs.job import prepare
+from commdet._inputs.labels import labels_for
+from commdet._inputs.load import load, on_host
 from commdet._partition import Partition
-from commdet._symmetry import symmetrise
+from commdet._inputs.symmetry import symmetrise
 
 _OBJECTIVE_OPTIONS = frozenset(ObjectiveOptions.__annotations__)
 

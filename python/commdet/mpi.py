@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from commdet import _core
 from commdet._arrays import as_labels, host_span, real_numbers, require_vector, whole_numbers
-from commdet._job import settings_of
+from commdet._inputs.job import settings_of
 from commdet._report import origin_of
 from commdet._result import Result
-from commdet._sessions import Session, borrow
+from commdet._runtime.sessions import Session, borrow
 
 __all__ = ["cluster"]
 

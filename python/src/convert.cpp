@@ -1,7 +1,7 @@
 #include "convert.hpp"
 
 #include "api/words.hpp"
-#include "io/read/graph_file.hpp"
+#include "io/graph_file.hpp"
 
 namespace commdet::python {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "commdet/commdet.hpp"
 #include "gil.hpp"
-#include "io/read/options.hpp"
+#include "io/options.hpp"
 
 namespace commdet::python {
 

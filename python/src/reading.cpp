@@ -1,11 +1,11 @@
 #include "reading.hpp"
 
 #include "graph/builder.hpp"
-#include "io/read/attributes.hpp"
-#include "io/read/doubtful_names.hpp"
-#include "io/read/edge_columns.hpp"
-#include "io/read/graph_file.hpp"
-#include "io/read/matrix_rules.hpp"
+#include "io/graph_file.hpp"
+#include "io/table/attributes.hpp"
+#include "io/table/doubtful_names.hpp"
+#include "io/table/edge_columns.hpp"
+#include "io/table/matrix_rules.hpp"
 #include "runtime/limits.hpp"
 
 namespace commdet::python {

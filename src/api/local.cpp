@@ -96,7 +96,7 @@ std::vector<Vertex> local_community(const GraphView& graph, Vertex vertex, const
   const double factor = std::ldexp(1.0, -std::ilogb(total));
   rows.scale(factor);
   const methods::MergeRule rule{options.resolution / (2 * (total * factor)),
-                               static_cast<std::uint32_t>(Seeds(options.seed).next())};
+                                static_cast<std::uint32_t>(Seeds(options.seed).next())};
   return methods::Growth(rows, rule).from(vertex);
 } catch (const std::bad_alloc&) {
   api::refuse_for_memory();

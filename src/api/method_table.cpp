@@ -2,8 +2,8 @@
 
 #include "methods/agglomerative/agglomerative.hpp"
 #include "methods/divisive/divisive.hpp"
-#include "methods/leiden/steering.hpp"
 #include "methods/shortest_path/shortest_path.hpp"
+#include "methods/steering/steering.hpp"
 
 namespace commdet::api {
 namespace {

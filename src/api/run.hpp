@@ -3,8 +3,8 @@
 
 #include "api/engines.hpp"
 #include "api/footprint.hpp"
+#include "distributed/ranks.hpp"
 #include "methods/leiden/recombination.hpp"
-#include "runtime/ranks.hpp"
 
 namespace commdet::api {
 
@@ -16,8 +16,8 @@ struct Request {
   const Control& control;
   methods::RemoteRecombiner remote{};
   /// Set if the graph has only the rows of `owned`, and these ranks have the others.
-  runtime::Ranks* ranks = nullptr;
-  runtime::Range owned{};
+  distributed::Ranks* ranks = nullptr;
+  distributed::Range owned{};
 };
 
 /// The engine of the backend that the context or the arrays ask for, or else the one that suits the graph.

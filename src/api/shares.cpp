@@ -9,7 +9,7 @@ namespace commdet {
 namespace {
 
 /// Ranks that took different paths would wait for each other for ever.
-void require_equal_options(runtime::Ranks& ranks, const Options& options) {
+void require_equal_options(distributed::Ranks& ranks, const Options& options) {
   std::uint64_t hash = options.seed;
   const auto add = [&](double value) { hash = derive_seed(hash, bit_cast<std::uint64_t>(value)); };
   add(options.resolution);
@@ -48,7 +48,7 @@ void api::check_options_for_shards(const Options& options) {
   }
 }
 
-Result api::cluster_shard(Context& context, runtime::Ranks& ranks, const graph::Shard& shard,
+Result api::cluster_shard(Context& context, distributed::Ranks& ranks, const distributed::Shard& shard,
                           const Options& options, const Control& control) {
   const Engines::Lease lease(context);
   Engines& engines = lease.engines;
@@ -72,11 +72,11 @@ Result api::cluster_shard(Context& context, runtime::Ranks& ranks, const graph::
 Result cluster_shares(Context& context, Communicator& communicator, const EdgeList& share,
                       const Options& options, const Control& control) {
   return api::guarded([&] {
-    runtime::Ranks ranks(communicator);
+    distributed::Ranks ranks(communicator);
     Result result;
     ranks.together([&] {
       api::check_options_for_shards(options);
-      const graph::Shard shard(ranks, share, api::Engines::of(context).threads(), control.stop);
+      const distributed::Shard shard(ranks, share, api::Engines::of(context).threads(), control.stop);
       result = api::cluster_shard(context, ranks, shard, options, control);
     });
     return result;

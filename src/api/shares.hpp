@@ -2,7 +2,7 @@
 #pragma once
 
 #include "commdet/cluster.hpp"
-#include "graph/shard.hpp"
+#include "distributed/shard.hpp"
 
 namespace commdet::api {
 
@@ -10,7 +10,7 @@ namespace commdet::api {
 void check_options_for_shards(const Options& options);
 
 /// All ranks call this within Ranks::together().
-Result cluster_shard(Context& context, runtime::Ranks& ranks, const graph::Shard& shard,
+Result cluster_shard(Context& context, distributed::Ranks& ranks, const distributed::Shard& shard,
                      const Options& options, const Control& control);
 
 }  // namespace commdet::api

@@ -65,7 +65,7 @@ class Engine final : public engine::EngineBase<Device> {
     const Team::Stage stage(team(), "contract");
     return cpu::contract(device(), workers_, level, groups, wide);
   }
-  std::unique_ptr<engine::Peers> meet(runtime::Ranks& ranks, const engine::Shard& own) override {
+  std::unique_ptr<engine::Peers> meet(distributed::Ranks& ranks, const engine::Shard& own) override {
     return cpu::meet(*this, device(), workers_, ranks, own);
   }
 

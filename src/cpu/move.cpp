@@ -184,16 +184,16 @@ struct ProposingInShard : Proposing {
   }
 };
 
-class OwnMoves final : public engine::OwnMoves {
+class OwnMoves final : public distributed::OwnMoves {
  public:
   OwnMoves(Device& device, Workers& workers, const Mover& mover)
       : device_(device), workers_(workers), mover_(mover), rounds_(device, mover.level) {}
 
-  engine::Proposed propose(const Round& round, Proposal* proposals) override {
+  distributed::Proposed propose(const Round& round, Proposal* proposals) override {
     return workers_.use(threads_for(round), [&](std::span<Worker> some) {
       rounds_.choose(some, round, question_of(device_, mover_, round),
                      ProposingInShard{{mover_, round, {some.size() > 1}}});
-      engine::Proposed all;
+      distributed::Proposed all;
       for (Worker& worker : some) {
         std::ranges::copy(worker.proposals, proposals + all.proposals);
         all.proposals += std::ssize(worker.proposals);
@@ -225,7 +225,7 @@ class OwnMoves final : public engine::OwnMoves {
 
 }  // namespace
 
-std::unique_ptr<engine::OwnMoves> own_moves(Device& device, Workers& workers, const Mover& mover) {
+std::unique_ptr<distributed::OwnMoves> own_moves(Device& device, Workers& workers, const Mover& mover) {
   return std::make_unique<OwnMoves>(device, workers, mover);
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cpu/device.hpp"
+#include "distributed/own_moves.hpp"
 #include "engine/engine.hpp"
-#include "engine/own_moves.hpp"
 
 namespace commdet::cpu {
 
@@ -19,10 +19,11 @@ engine::Partition refine(Device& device, Workers& workers, const LevelView& leve
 engine::Level contract(Device& device, Workers& workers, const LevelView& level,
                        const engine::Partition& groups, bool wide);
 
-// For a level whose rows are spread over processes; see engine/steps/peers_base.hpp.
+// For a level whose rows are spread over processes; see distributed/peers_base.hpp.
 std::unique_ptr<engine::Peers> meet(engine::Engine& engine, Device& device, Workers& workers,
-                                    runtime::Ranks& ranks, const engine::Shard& own);
-std::unique_ptr<engine::OwnMoves> own_moves(Device& device, Workers& workers, const engine::Mover& mover);
+                                    distributed::Ranks& ranks, const engine::Shard& own);
+std::unique_ptr<distributed::OwnMoves> own_moves(Device& device, Workers& workers,
+                                                 const engine::Mover& mover);
 void pick(Device& device, Workers& workers, const engine::Refiner& refiner, const engine::Round& round);
 
 }  // namespace commdet::cpu

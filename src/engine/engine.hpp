@@ -12,7 +12,7 @@
 #include "engine/sweeps.hpp"
 #include "runtime/team.hpp"
 
-namespace commdet::runtime {
+namespace commdet::distributed {
 class Ranks;
 }
 
@@ -96,7 +96,7 @@ class Engine {
                    const std::function<void()>& work) = 0;
   /// Within run(): runs work on a graph of which this process has the rows from `first` to `last` - 1, while
   /// the other ranks do the same on theirs. Only the primitives of leiden's cycles may be called.
-  virtual void run_with(runtime::Ranks& ranks, Vertex first, Vertex last,
+  virtual void run_with(distributed::Ranks& ranks, Vertex first, Vertex last,
                         const std::function<void()>& work) = 0;
   /// Names the stage that follows, for a profiler.
   virtual void mark_stage(const char* /*stage*/) {}

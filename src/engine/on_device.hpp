@@ -1,4 +1,5 @@
-// How a method reaches the kernels that are its own; "Adding a method" in docs/architecture.md has an example.
+// How a method reaches the kernels that are its own; "Adding a method" in docs/architecture.md has an
+// example.
 #pragma once
 
 #include "engine/engine.hpp"

@@ -10,8 +10,8 @@
 #include "methods/grouping.hpp"
 #include "methods/hierarchy/hierarchy.hpp"
 #include "methods/host_level.hpp"
-#include "methods/leiden/merge_down.hpp"
-#include "methods/leiden/steering.hpp"
+#include "methods/steering/merge_down.hpp"
+#include "methods/steering/steering.hpp"
 
 namespace commdet::methods {
 namespace {

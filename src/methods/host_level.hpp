@@ -5,7 +5,6 @@
 
 namespace commdet::methods {
 
-
 /// A level that the host can read: the CPU backend's own, or a copy of a device's.
 class HostLevel : public LevelView {
  public:

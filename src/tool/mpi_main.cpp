@@ -10,7 +10,7 @@ namespace {
 int run_rank(int count, char** arguments) {
   mpi::Communicator communicator(MPI_COMM_WORLD);
   const mpi::Place place = mpi::place_on_node(MPI_COMM_WORLD);
-  runtime::Ranks ranks(communicator);
+  distributed::Ranks ranks(communicator);
   return run_program(ranks.rank() == 0 ? "commdet-mpi" : nullptr, [&](const std::stop_token& stop) {
     ranks.together([&] {
       std::optional<ClusterRequest> request = parse_for_ranks(count, arguments, ranks.rank() == 0);

@@ -87,9 +87,12 @@ TEST_F(CudaUse, AStopIsHeededWithinAShallowSearch) {
                             if (now.fraction > 0) source.request_stop();
                           }};
     methods::HopMatrix matrix(bench.engine.memory(), network.vertices, 1);
-    EXPECT_THROW(
-        engine::on_device(bench.engine, [&](auto& device) { return find_hop_distances(device, bench.problem.level, runtime::Monitor(control), matrix); }),
-        Cancelled);
+    EXPECT_THROW(engine::on_device(bench.engine,
+                                   [&](auto& device) {
+                                     return find_hop_distances(device, bench.problem.level,
+                                                               runtime::Monitor(control), matrix);
+                                   }),
+                 Cancelled);
     EXPECT_LT(matrix.diameter, 2U);
   });
 }

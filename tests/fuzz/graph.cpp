@@ -1,7 +1,7 @@
 // Any bytes are refused with one of our errors, or give a graph that passes the library's own checks.
 #include "commdet/commdet.hpp"
 #include "file.hpp"
-#include "io/read/graph_file.hpp"
+#include "io/graph_file.hpp"
 
 #ifndef COMMDET_FORMAT
 #define COMMDET_FORMAT detect

@@ -1,5 +1,5 @@
 // Any bytes are refused with one of our errors, or give what each reader of labels promises.
-#include "io/read/labels.hpp"
+#include "io/labels.hpp"
 
 #include "file.hpp"
 

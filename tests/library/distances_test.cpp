@@ -1,8 +1,8 @@
 // Hop distances against breadth-first search, and weighted ones against Bellman-Ford.
 #include <algorithm>
 
-#include "methods/shortest_path/paths.hpp"
 #include "methods/host_level.hpp"
+#include "methods/shortest_path/paths.hpp"
 #include "support/engines.hpp"
 
 namespace commdet::test {
@@ -24,7 +24,9 @@ void expect_distances(const Network& network, int bytes) {
   const reference::Matrix expected = reference::hop_distances(network);
   with_engine({.backend = backend()}, network, {}, [&](const Workbench& bench) {
     methods::HopMatrix matrix(bench.engine.memory(), network.vertices, bytes);
-    ASSERT_TRUE(engine::on_device(bench.engine, [&](auto& device) { return find_hop_distances(device, bench.problem.level, bench.monitor, matrix); }));
+    ASSERT_TRUE(engine::on_device(bench.engine, [&](auto& device) {
+      return find_hop_distances(device, bench.problem.level, bench.monitor, matrix);
+    }));
     int diameter = 0;
     for (Vertex v = 0; v < network.vertices; ++v) {
       std::vector<std::uint32_t> row;
@@ -62,7 +64,9 @@ TEST(Distances, OneByteHoldsUpTo254AndRefusesMore) {
   expect_distances(path(255), 1);
   with_engine({.backend = backend()}, path(256), {}, [](const Workbench& bench) {
     methods::HopMatrix matrix(bench.engine.memory(), 256, 1);
-    EXPECT_FALSE(engine::on_device(bench.engine, [&](auto& device) { return find_hop_distances(device, bench.problem.level, bench.monitor, matrix); }));
+    EXPECT_FALSE(engine::on_device(bench.engine, [&](auto& device) {
+      return find_hop_distances(device, bench.problem.level, bench.monitor, matrix);
+    }));
   });
 }
 
@@ -80,7 +84,9 @@ void expect_path_lengths(const Network& network, int longest) {
         lengths[arc] = length_of(v, level.heads[arc]);
     }
     methods::HopMatrix matrix(bench.engine.memory(), network.vertices, 2);
-    engine::on_device(bench.engine, [&](auto& device) { return find_path_lengths(device, simple, bench.upload(lengths).data(), bench.monitor, matrix); });
+    engine::on_device(bench.engine, [&](auto& device) {
+      return find_path_lengths(device, simple, bench.upload(lengths).data(), bench.monitor, matrix);
+    });
 
     std::uint32_t diameter = 0;
     for (Vertex v = 0; v < network.vertices; ++v) {

@@ -145,7 +145,8 @@ void expect_host_follows_backend(const Network& network, const Options& options)
                                   bench.monitor);
     methods::MutualPairs pairs(graph);
     for (int round = 0; round < scaled(1000, 6); ++round) {
-      pairing = engine::on_device(bench.engine, [&](auto& device) { return methods::pair_off(device, level, pairing.names, rule); });
+      pairing = engine::on_device(
+          bench.engine, [&](auto& device) { return methods::pair_off(device, level, pairing.names, rule); });
       ASSERT_EQ(absorbed_into(pairs.round(bench.monitor)), absorbed_into(pairing.merges))
           << "round " << round;
       if (pairing.merges.empty()) break;

@@ -22,8 +22,11 @@ void expect_memberships_by_the_rule(const Network& network, const Options& optio
     bench.engine.compact(partition);
     const Labels labels = partition.labels.download();
     const std::vector<Members> members = reference::members_of(labels);
-    const std::vector<methods::Membership> found = engine::on_device(bench.engine, [&](auto& device) { return methods::further_memberships(device, bench.engine.contract(bench.problem, level, bench.engine.singletons(level)), partition,
-        bench.problem.penalty); });
+    const std::vector<methods::Membership> found = engine::on_device(bench.engine, [&](auto& device) {
+      return methods::further_memberships(
+          device, bench.engine.contract(bench.problem, level, bench.engine.singletons(level)), partition,
+          bench.problem.penalty);
+    });
     for (int v = 0; v < network.vertices; ++v) {
       Members others = members[labels[v]];
       std::erase(others, v);

@@ -42,7 +42,8 @@ TEST(ShortestPath, CopiesOfALevelHaveTheTermsOfAllTheirPartitions) {
         for (const int label : labels) all.push_back(copy * given.vertices + label);
       }
       for (const engine::Level* level : {&given, &simple}) {
-        const engine::Level copies = engine::on_device(engine, [&](auto& device) { return methods::repeat(device, *level, 3); });
+        const engine::Level copies =
+            engine::on_device(engine, [&](auto& device) { return methods::repeat(device, *level, 3); });
         const engine::Terms terms = engine.terms(copies, engine.partition(copies, bench.upload(all)));
         EXPECT_EQ(terms.cut, sum.cut);
         EXPECT_TRUE(terms.squares == sum.squares);

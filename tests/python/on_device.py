@@ -11,7 +11,7 @@ import pytest
 from samples import matrix_of, planted
 
 import commdet
-from commdet._sessions import Session
+from commdet._runtime.sessions import Session
 
 # The extension module has loaded the runtime; the simulator, if it is there, goes before it.
 CUDA = ctypes.CDLL(None if "LD_PRELOAD" in os.environ else commdet._core.__file__)

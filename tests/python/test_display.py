@@ -11,7 +11,7 @@ from harness import ALL_METHODS, KARATE
 from samples import planted
 
 import commdet
-from commdet import _progress
+from commdet._runtime import progress
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ from commdet import _progress
     ids=str,
 )
 def test_the_bar_runs_once_to_its_end(options, capsys, monkeypatch):
-    monkeypatch.setattr(_progress, "_SECONDS_BETWEEN_DRAWS", 0)
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_DRAWS", 0)
     result = commdet.cluster(KARATE, progress=True, **options)
     printed = capsys.readouterr()
     shown = [int(percent) for percent in re.findall(r"(\d+)%", printed.err)]

@@ -13,7 +13,7 @@ import pytest
 from samples import planted, python
 
 import commdet
-from commdet._networkx import can_run, convert_from_nx, leiden_partitions
+from commdet._adapters.networkx import can_run, convert_from_nx, leiden_partitions
 
 community = nx.community
 HAS_METRIC = "metric" in inspect.signature(community.leiden_communities).parameters

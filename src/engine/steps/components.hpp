@@ -1,5 +1,5 @@
-// Connected components within communities, by union-find with neighbour sampling, after Afforest: Sutton, Ben-Nun and Barak, "Optimizing
-// Parallel Graph Connectivity Computation via Subgraph Sampling", IPDPS 2018.
+// Connected components within communities, by union-find with neighbour sampling, after Afforest: Sutton,
+// Ben-Nun and Barak, "Optimizing Parallel Graph Connectivity Computation via Subgraph Sampling", IPDPS 2018.
 #pragma once
 
 #include "engine/engine.hpp"

@@ -16,7 +16,8 @@ class EngineBase : public Engine {
 
   MemorySpace& memory() final { return device_; }
 
-  void run_with(runtime::Ranks& ranks, Vertex first, Vertex last, const std::function<void()>& work) final {
+  void run_with(distributed::Ranks& ranks, Vertex first, Vertex last,
+                const std::function<void()>& work) final {
     const std::unique_ptr<Peers> peers = meet(ranks, {first, last});
     struct Leave {
       Peers*& peers;
@@ -79,7 +80,7 @@ class EngineBase : public Engine {
   virtual Partition refine_here(const LevelView& level, Partition& partition, const RefineRules& rules) = 0;
   virtual Level contract_here(const LevelView& level, const Partition& groups, bool wide) = 0;
 
-  virtual std::unique_ptr<Peers> meet(runtime::Ranks& ranks, const Shard& own) = 0;
+  virtual std::unique_ptr<Peers> meet(distributed::Ranks& ranks, const Shard& own) = 0;
   [[nodiscard]] Peers* peers_of(const LevelView& level) const { return level.is_shard() ? peers_ : nullptr; }
 
   Device device_;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "commdet/cluster.hpp"
-#include "io/read/names.hpp"
+#include "io/names.hpp"
 #include "io/write/output.hpp"
 
 namespace commdet::write {

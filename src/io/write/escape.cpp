@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/read/text.hpp"
+#include "io/text/text.hpp"
 
 namespace commdet::write {
 namespace {

@@ -12,7 +12,7 @@
 #include <utility>
 
 #include "commdet/errors.hpp"
-#include "io/read/text.hpp"
+#include "io/text/text.hpp"
 
 namespace commdet::write {
 namespace {

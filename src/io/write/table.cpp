@@ -2,7 +2,7 @@
 
 #include <fmt/ranges.h>
 
-#include "io/read/labels.hpp"
+#include "io/labels.hpp"
 #include "io/write/escape.hpp"
 
 namespace commdet::write {

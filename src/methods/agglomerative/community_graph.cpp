@@ -4,8 +4,8 @@
 
 namespace commdet::methods {
 
-CommunityGraph::CommunityGraph(const LevelView& level, std::vector<Vertex> names,
-                               const MergeRule& rule, const runtime::Monitor& monitor)
+CommunityGraph::CommunityGraph(const LevelView& level, std::vector<Vertex> names, const MergeRule& rule,
+                               const runtime::Monitor& monitor)
     : rule_(rule), names_(std::move(names)), rows_(level.vertices), position_in_kept_(level.vertices, kNone) {
   heads_.reserve(level.vertices);
   for (Vertex c = 0; c < level.vertices; ++c) {

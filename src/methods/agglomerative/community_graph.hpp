@@ -53,8 +53,7 @@ class CommunityGraph {
     Partner best;
     for (const Arc& arc : row(c)) {
       if (gain(c, arc) < best.priority.gain || !wanted(arc.head)) continue;
-      if (const Priority found = priority(c, arc); found.beats(best.priority))
-        best = {found, arc.head};
+      if (const Priority found = priority(c, arc); found.beats(best.priority)) best = {found, arc.head};
     }
     return best;
   }

@@ -15,8 +15,7 @@ namespace commdet::methods {
 Solution greedy(const Call& call) {
   constexpr std::size_t kBetweenReports = 64;
   const Vertex n = call.problem.level.vertices;
-  const MergeRule rule{call.problem.penalty,
-                               static_cast<std::uint32_t>(Seeds(call.options.seed).next())};
+  const MergeRule rule{call.problem.penalty, static_cast<std::uint32_t>(Seeds(call.options.seed).next())};
   std::vector<MergeStep> merges;
   std::vector<Weight> joined;
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "engine/on_device.hpp"
-#include "methods/call.hpp"
 #include "methods/agglomerative/merges.hpp"
+#include "methods/call.hpp"
 
 namespace commdet::methods {
 

@@ -51,8 +51,7 @@ bool worth_contracting(Backend backend, const engine::LevelView& level, std::siz
 
 Solution local_merge(const Call& call) {
   engine::Engine& engine = call.engine;
-  const MergeRule rule{call.problem.penalty,
-                               static_cast<std::uint32_t>(Seeds(call.options.seed).next())};
+  const MergeRule rule{call.problem.penalty, static_cast<std::uint32_t>(Seeds(call.options.seed).next())};
   History history;
 
   call.monitor.begin("rounds");
@@ -61,7 +60,8 @@ Solution local_merge(const Call& call) {
     auto names = runtime::Buffer<Vertex>::upload(engine.memory(), counting(level.vertices));
     while (true) {
       // 1. Find the locally optimal edges that gain.
-      Pairing pairing = engine::on_device(engine, [&](auto& device) { return pair_off(device, level, names, rule); });
+      Pairing pairing =
+          engine::on_device(engine, [&](auto& device) { return pair_off(device, level, names, rule); });
       if (!worth_contracting(engine.backend(), level, pairing.merges.size())) break;
       // 2. Merge along all of them, and repeat on the contracted graph.
       history.add(call, std::move(pairing.merges));

@@ -54,7 +54,8 @@ Pairing pair_off(Device& device, const LevelView& level, const Buffer<Vertex>& n
   });
 
   Pairing pairing;
-  pairing.groups = engine::with_volumes(device, level, Buffer<Vertex>::copy_of(device, keeper, level.vertices));
+  pairing.groups =
+      engine::with_volumes(device, level, Buffer<Vertex>::copy_of(device, keeper, level.vertices));
   device.compact(pairing.groups);
   pairing.names = Buffer<Vertex>(device, pairing.groups.communities);
   const Vertex* group = pairing.groups.labels.data();

@@ -11,7 +11,6 @@
 namespace commdet::methods {
 namespace {
 
-
 constexpr int kMostProducts = 1000;
 
 void normalise(std::vector<double>& vector) {
@@ -98,7 +97,8 @@ Eigenpair leading_eigenpair(const Subgraph& graph, engine::Engine* engine, doubl
   // The basis takes 128 MiB at most, or else 200 bytes a vertex.
   const int longest = std::min(std::clamp((1 << 24) / n, 24, 128), n - 1);
   const auto make = [&](auto& device) { return make_lanczos(device, matrix, longest); };
-  const auto lanczos = engine != nullptr ? engine::on_device(*engine, make) : make_host_lanczos(matrix, longest);
+  const auto lanczos =
+      engine != nullptr ? engine::on_device(*engine, make) : make_host_lanczos(matrix, longest);
   // Testing for convergence makes a device synchronise, and on a small graph costs the host as much as a
   // matrix-vector product, so it is done only every few steps.
   const int between_looks = engine != nullptr          ? 16

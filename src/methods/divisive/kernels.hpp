@@ -49,11 +49,14 @@ std::unique_ptr<Lanczos> make_host_lanczos(const ModularityMatrix& matrix, int m
 }  // namespace commdet::methods
 
 namespace commdet::cpu {
-inline std::unique_ptr<methods::Lanczos> make_lanczos(Device& /*device*/, const methods::ModularityMatrix& matrix, int most_vectors) {
+inline std::unique_ptr<methods::Lanczos> make_lanczos(Device& /*device*/,
+                                                      const methods::ModularityMatrix& matrix,
+                                                      int most_vectors) {
   return methods::make_host_lanczos(matrix, most_vectors);
 }
 }  // namespace commdet::cpu
 
 namespace commdet::gpu {
-std::unique_ptr<methods::Lanczos> make_lanczos(Device& device, const methods::ModularityMatrix& matrix, int most_vectors);
+std::unique_ptr<methods::Lanczos> make_lanczos(Device& device, const methods::ModularityMatrix& matrix,
+                                               int most_vectors);
 }  // namespace commdet::gpu

@@ -48,6 +48,7 @@ struct JoiningGain {
 /// The communities that vertices join besides their own, in no order. The level must have no loop or
 /// repeated arc, and the partition must be compacted.
 template <class Device>
-std::vector<Membership> further_memberships(Device& device, const LevelView& level, const engine::Partition& partition, double penalty);
+std::vector<Membership> further_memberships(Device& device, const LevelView& level,
+                                            const engine::Partition& partition, double penalty);
 
 }  // namespace commdet::methods

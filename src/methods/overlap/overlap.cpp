@@ -12,10 +12,10 @@
 
 #include <numeric>
 
-#include "methods/overlap/kernels.hpp"
 #include "methods/finishing.hpp"
 #include "methods/host_level.hpp"
-#include "methods/leiden/steering.hpp"
+#include "methods/overlap/kernels.hpp"
+#include "methods/steering/steering.hpp"
 
 namespace commdet::methods {
 namespace {
@@ -181,8 +181,7 @@ class SecondJudgement {
       best = std::max(best, entry.second);
     }
     for (const auto& [community, joining] : linked_) {
-      if (community != memberships_.own(v) && joining > best_edge &&
-          joining >= kLeastShareOfOwnGain * best)
+      if (community != memberships_.own(v) && joining > best_edge && joining >= kLeastShareOfOwnGain * best)
         further.push_back({v, community});
     }
   }
@@ -233,7 +232,8 @@ Memberships find_memberships(const Call& call, const engine::Partition& partitio
   std::vector<Membership> further;
   regardless_of_time(call, [&] {
     simple = simple_level(call);
-    further = engine::on_device(call.engine, [&](auto& device) { return further_memberships(device, simple, partition, penalty); });
+    further = engine::on_device(
+        call.engine, [&](auto& device) { return further_memberships(device, simple, partition, penalty); });
   });
   Memberships found(partition.labels.download(), std::move(further));
   call.monitor.in_time([&] {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "methods/shortest_path/paths.hpp"
 #include "methods/host_level.hpp"
+#include "methods/shortest_path/paths.hpp"
 
 namespace commdet::methods {
 namespace {
@@ -20,8 +20,7 @@ HopMatrix allocate_matrix(const Call& call, int bytes_an_entry) {
   runtime::MemorySpace& memory = call.engine.memory();
   const Vertex n = call.problem.level.vertices;
   // The distances from merged clusters take one more byte for each entry of the matrix.
-  const double needed =
-      n * (static_cast<double>(row_stride(n)) * (bytes_an_entry + 1) + kBytesAVertex);
+  const double needed = n * (static_cast<double>(row_stride(n)) * (bytes_an_entry + 1) + kBytesAVertex);
   if (needed >= kAlwaysThere || memory.limited()) {
     const auto available = static_cast<double>(memory.available());
     if (needed > available) {
@@ -42,8 +41,10 @@ Distances hop_distances(const Call& call) {
   const std::int64_t n = call.problem.level.vertices;
   for (const int bytes : {1, 2}) {
     HopMatrix matrix = allocate_matrix(call, bytes);
-    const bool fits = engine::on_device(call.engine, [&](auto& device) { return find_hop_distances(device, call.problem.level, call.monitor, matrix); });
- if (!fits) continue;
+    const bool fits = engine::on_device(call.engine, [&](auto& device) {
+      return find_hop_distances(device, call.problem.level, call.monitor, matrix);
+    });
+    if (!fits) continue;
     // The distances from one vertex must sum to less than 2^31.
     if (n * std::min<std::int64_t>(matrix.diameter, (n + 1) / 2) > INT32_MAX) break;
     return {std::move(matrix)};
@@ -90,7 +91,9 @@ Distances weighted_distances(const Call& call) {
           std::max(std::ceil(length / longest * static_cast<float>(unit)), 1.0F));
     });
     const auto uploaded = runtime::Buffer<std::uint16_t>::upload(call.engine.memory(), steps);
-    engine::on_device(call.engine, [&](auto& device) { find_path_lengths(device, call.problem.level, uploaded.data(), call.monitor, matrix); });
+    engine::on_device(call.engine, [&](auto& device) {
+      find_path_lengths(device, call.problem.level, uploaded.data(), call.monitor, matrix);
+    });
     // A path that was too long would have a part that just fits.
     if (matrix.diameter + unit < kNoPath && Offset{matrix.vertices} * matrix.diameter <= INT32_MAX)
       return {std::move(matrix), static_cast<double>(unit)};

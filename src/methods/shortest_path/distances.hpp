@@ -1,8 +1,8 @@
 // The dissimilarities that shortest-path clusters.
 #pragma once
 
-#include "methods/shortest_path/cluster_rows.hpp"
 #include "methods/call.hpp"
+#include "methods/shortest_path/cluster_rows.hpp"
 
 namespace commdet::methods {
 

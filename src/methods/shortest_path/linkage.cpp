@@ -16,7 +16,6 @@
 namespace commdet::methods {
 namespace {
 
-
 constexpr int kEagerScans = 2;
 
 struct Cluster {
@@ -190,8 +189,9 @@ std::vector<MergeStep> agglomerate(engine::Engine& engine, HopMatrix distances, 
   const int fraction_bits =
       linkage == Linkage::weighted ? 31 - static_cast<int>(std::bit_width(distances.diameter)) : 0;
   const LinkageRule rule{linkage, fraction_bits, static_cast<std::uint32_t>(seed)};
-  const auto rows = engine::on_device(engine, [&](auto& device) { return cluster_rows(device, distances, rule); });
- return Rounds(*rows, distances.vertices, rule).run(monitor);
+  const auto rows =
+      engine::on_device(engine, [&](auto& device) { return cluster_rows(device, distances, rule); });
+  return Rounds(*rows, distances.vertices, rule).run(monitor);
 }
 
 }  // namespace commdet::methods

@@ -1,8 +1,8 @@
 // Agglomerative clustering of a distance matrix, by rounds that merge reciprocal nearest neighbours.
 #pragma once
 
-#include "methods/shortest_path/cluster_rows.hpp"
 #include "methods/hierarchy/hierarchy.hpp"
+#include "methods/shortest_path/cluster_rows.hpp"
 
 namespace commdet::methods {
 

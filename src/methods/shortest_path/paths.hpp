@@ -12,8 +12,8 @@
 // Experimental Algorithmics 8, 2003.
 #pragma once
 
-#include "methods/shortest_path/kernels.hpp"
 #include "engine/steps/summary.hpp"
+#include "methods/shortest_path/kernels.hpp"
 
 namespace commdet::methods {
 

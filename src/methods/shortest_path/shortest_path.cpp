@@ -12,8 +12,8 @@
 #include <numeric>
 
 #include "graph/labels.hpp"
-#include "methods/shortest_path/kernels.hpp"
 #include "methods/shortest_path/distances.hpp"
+#include "methods/shortest_path/kernels.hpp"
 #include "methods/shortest_path/linkage.hpp"
 #include "methods/shortest_path/shortest_path.hpp"
 
@@ -66,7 +66,8 @@ Solution improve(const Call& call, Engine& engine, std::span<const MergeStep> me
   const Vertex n = level.vertices;
   const auto count = static_cast<int>(cuts.size());
   engine::Level repeated;
- if (count > 1) repeated = engine::on_device(engine, [&](auto& device) { return repeat(device, level, count); });
+  if (count > 1)
+    repeated = engine::on_device(engine, [&](auto& device) { return repeat(device, level, count); });
   const engine::LevelView& copies = count > 1 ? repeated : level;
   std::vector<Vertex> labels;
   for (int copy = 0; copy < count; ++copy) {

@@ -5,9 +5,9 @@
 #include <fstream>
 
 #include "commdet/context.hpp"
-#include "io/read/fields.hpp"
-#include "io/read/labels.hpp"
-#include "io/read/numbers.hpp"
+#include "io/labels.hpp"
+#include "io/text/fields.hpp"
+#include "io/text/numbers.hpp"
 
 namespace commdet::bench {
 namespace {

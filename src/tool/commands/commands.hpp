@@ -58,7 +58,7 @@ struct GenerateRequest {
 
 void run_cluster(ClusterRequest request, const std::stop_token& stop);
 /// All ranks call this within Ranks::together().
-void run_cluster_on(runtime::Ranks& ranks, ClusterRequest request, const std::stop_token& stop);
+void run_cluster_on(distributed::Ranks& ranks, ClusterRequest request, const std::stop_token& stop);
 void run_profile(const ProfileRequest& request, const std::stop_token& stop);
 void run_score(const ScoreRequest& request, const std::stop_token& stop);
 void run_generate(GenerateRequest request, const std::stop_token& stop);

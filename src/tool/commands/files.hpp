@@ -4,8 +4,8 @@
 #include <deque>
 #include <optional>
 
-#include "io/read/graph_file.hpp"
-#include "io/read/labels.hpp"
+#include "io/graph_file.hpp"
+#include "io/labels.hpp"
 #include "io/write/output.hpp"
 
 namespace commdet::cli {

@@ -96,7 +96,7 @@ void Inputs::prepare_reading(const Task& task, const std::stop_token& stop, std:
   file_.options.directed |= options_.bipartite;
 }
 
-Inputs::Inputs(runtime::Ranks& ranks, const Task& task, const std::stop_token& stop)
+Inputs::Inputs(distributed::Ranks& ranks, const Task& task, const std::stop_token& stop)
     : file_(task.graph), options_(task.options) {
   const runtime::Stopwatch stopwatch;
   prepare_reading(task, stop, {});

@@ -33,7 +33,7 @@ class Inputs {
   /// `others` are the files that the command reads itself. Throws as read::read_graph does.
   Inputs(const Task& task, const std::stop_token& stop, std::vector<Path> others = {});
   /// A rank's shard of the graph, and the initial labels. Only rank 0 prints notes, and has the names.
-  Inputs(runtime::Ranks& ranks, const Task& task, const std::stop_token& stop);
+  Inputs(distributed::Ranks& ranks, const Task& task, const std::stop_token& stop);
   Inputs(const Inputs&) = delete;
   Inputs& operator=(const Inputs&) = delete;
 
@@ -42,9 +42,9 @@ class Inputs {
   /// With the vertices of all layers.
   [[nodiscard]] const Graph& graph() const { return layers_.front().graph; }
   /// In place of that, for a rank.
-  [[nodiscard]] const graph::Shard& shard() const { return shard_.value(); }
-  [[nodiscard]] graph::Counts counts() const {
-    return shard_ ? shard_->counts() : graph::Counts::of(graph());
+  [[nodiscard]] const distributed::Shard& shard() const { return shard_.value(); }
+  [[nodiscard]] distributed::Counts counts() const {
+    return shard_ ? shard_->counts() : distributed::Counts::of(graph());
   }
   [[nodiscard]] const read::Names& names() const { return layers_.front().names; }
   [[nodiscard]] const read::Reading& reading() const { return layers_.front().reading; }
@@ -68,7 +68,7 @@ class Inputs {
   GraphFile file_;
   Options options_;
   std::vector<read::NamedGraph> layers_;
-  std::optional<graph::Shard> shard_;
+  std::optional<distributed::Shard> shard_;
   std::vector<GraphView> further_layers_;
   std::vector<double> vertex_weights_;
   std::vector<Vertex> initial_;

@@ -39,7 +39,7 @@ struct Usage {
 
 }  // namespace
 
-void run_cluster_on(runtime::Ranks& ranks, ClusterRequest request, const std::stop_token& stop) {
+void run_cluster_on(distributed::Ranks& ranks, ClusterRequest request, const std::stop_token& stop) {
   require_support(request);
   Task& task = request.task;
   task.options.levels = request.levels && ranks.rank() == 0;
@@ -59,11 +59,11 @@ void run_cluster_on(runtime::Ranks& ranks, ClusterRequest request, const std::st
   Context context(task.context);
   const Inputs inputs(ranks, task, stop);
 
-  const runtime::Traffic of_reading = ranks.traffic();
+  const distributed::Traffic of_reading = ranks.traffic();
   const runtime::Stopwatch stopwatch;
   const Result result = api::cluster_shard(context, ranks, inputs.shard(), inputs.options(), {stop});
   const Timing timing{stopwatch.seconds()};
-  const runtime::Traffic traffic = ranks.traffic();
+  const distributed::Traffic traffic = ranks.traffic();
   const std::vector<Usage> usage = ranks.gather(
       Usage{runtime::peak_resident_bytes(), traffic.bytes - of_reading.bytes, ranks.in_sweeps.bytes});
   if (ranks.rank() != 0) return;

@@ -45,7 +45,7 @@ std::string count_of_communities(std::size_t count) {
 }
 
 std::string describe_graph(const Inputs& inputs) {
-  const graph::Counts counts = inputs.counts();
+  const distributed::Counts counts = inputs.counts();
   const Options& options = inputs.options();
   std::string text = fmt::format("{} vertices, {} {}", counts.vertices, counts.edges,
                                  inputs.reading().directed && !options.bipartite ? "arcs" : "edges");

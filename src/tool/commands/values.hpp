@@ -5,7 +5,7 @@
 #include <charconv>
 
 #include "api/words.hpp"
-#include "io/read/numbers.hpp"
+#include "io/text/numbers.hpp"
 #include "tool/commands/files.hpp"
 
 namespace commdet::cli {

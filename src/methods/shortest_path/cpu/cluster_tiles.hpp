@@ -1,5 +1,5 @@
-// The rows of clusters in tiles of 64 entries, and each tile's least entry; methods/shortest_path/cluster_rows.hpp has the
-// scheme.
+// The rows of clusters in tiles of 64 entries, and each tile's least entry;
+// methods/shortest_path/cluster_rows.hpp has the scheme.
 #pragma once
 
 #include <limits>

@@ -10,9 +10,9 @@
 // Multi-Source Graph Traversal", PVLDB 8(4), 2014.
 #include <limits>
 
+#include "cpu/device.hpp"
 #include "methods/shortest_path/cpu/hop_strips.hpp"
 #include "methods/shortest_path/cpu/locality.hpp"
-#include "cpu/device.hpp"
 #include "methods/shortest_path/kernels.hpp"
 
 namespace commdet::cpu {
@@ -25,7 +25,8 @@ class Search {
   static constexpr Offset kSources = Mask::kSources;
   static constexpr Hops kUnreached = std::numeric_limits<Hops>::max();
 
-  Search(Device& device, const LevelView& level, const methods::HopMatrix& matrix, const runtime::Monitor& monitor)
+  Search(Device& device, const LevelView& level, const methods::HopMatrix& matrix,
+         const runtime::Monitor& monitor)
       : level_(level),
         monitor_(monitor),
         strip_(device, matrix, monitor),

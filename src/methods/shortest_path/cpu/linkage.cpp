@@ -1,4 +1,5 @@
-// Finds nearest clusters for hierarchical clustering on the CPU; methods/shortest_path/cluster_rows.hpp has the scheme.
+// Finds nearest clusters for hierarchical clustering on the CPU; methods/shortest_path/cluster_rows.hpp has
+// the scheme.
 //
 // Memory is the bottleneck, so a search reads as little of a row as it can. The least entry of every tile is
 // kept. Combining those of a cluster's members bounds its own tiles from below, and only a tile whose bound
@@ -6,8 +7,8 @@
 // have neighbouring columns. A thread takes one cluster's Scan.
 #include <numeric>
 
-#include "methods/shortest_path/cpu/cluster_tiles.hpp"
 #include "cpu/device.hpp"
+#include "methods/shortest_path/cpu/cluster_tiles.hpp"
 #include "methods/shortest_path/kernels.hpp"
 #include "runtime/prefetch.hpp"
 
@@ -308,7 +309,7 @@ class Clusters final : public methods::ClusterRows {
 }  // namespace
 
 std::unique_ptr<methods::ClusterRows> cluster_rows(Device& device, const methods::HopMatrix& hops,
-                                                  const LinkageRule& rule) {
+                                                   const LinkageRule& rule) {
   return methods::make_cluster_rows<Clusters>(device, hops, rule);
 }
 

@@ -1,0 +1,1 @@
+"""Offers commdet through the interfaces of other libraries."""

@@ -1,0 +1,1 @@
+"""Turns what a caller passes, from files to data frames, into graphs and settings."""

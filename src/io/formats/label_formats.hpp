@@ -1,0 +1,12 @@
+// The formats other than tables that give vertices a community or a number each.
+#pragma once
+
+#include "io/table/vertex_table.hpp"
+
+namespace commdet::read {
+
+/// Reads GraphML, GEXF, JSON, Infomap's tree, or a value a line as Pajek and METIS write them. Returns false,
+/// having read nothing, if the file is none of these.
+bool read_label_format(Input& input, const Names& names, VertexValues wanted, const TakeValue& take);
+
+}  // namespace commdet::read

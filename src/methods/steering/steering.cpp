@@ -1,0 +1,216 @@
+#include "methods/steering/steering.hpp"
+
+#include <numeric>
+#include <unordered_map>
+
+#include "graph/labels.hpp"
+#include "methods/leiden/driver.hpp"
+#include "methods/problem.hpp"
+#include "runtime/vertex_error.hpp"
+
+namespace commdet::methods {
+namespace {
+
+/// Layers that disagree leave weak communities, which take more cycles to find than those of one graph.
+Outcome from_any_start(const Call& call, std::span<const Vertex> start) {
+  constexpr int kFurtherCyclesOnLayers = 3;
+  if (call.graphs.size() == 1 || call.problem.level.size() <= kSmallGraph ||
+      call.options.effort == Effort::fast)
+    return leiden_from(call, start);
+  Preset preset = kDefault;
+  preset.further_cycles = kFurtherCyclesOnLayers;
+  return leiden_with(call, start, preset);
+}
+
+/// Breaks up every community of `start` that exceeds a cap. Its first members stay together as far as they
+/// fit.
+std::vector<Vertex> within_caps(const HostColumns& columns, std::span<const Vertex> start) {
+  const engine::Columns& layout = columns.layout;
+  std::vector<Vertex> labels(start.size());
+  std::vector<Vertex> founder(start.size(), kNone);
+  std::vector<Weight> filled(start.size() * layout.capped);
+  for (Vertex v = 0; v < std::ssize(start); ++v) {
+    Weight* volumes = &filled[Offset{start[v]} * layout.capped];
+    bool fits = true;
+    for (int i = 0, k = layout.penalised; i < layout.capped; ++i, ++k)
+      fits = fits && volumes[i] + columns.values[k][v] <= layout.cap(k);
+    if (founder[start[v]] == kNone) founder[start[v]] = v;
+    labels[v] = fits ? founder[start[v]] : v;
+    for (int i = 0; fits && i < layout.capped; ++i) volumes[i] += columns.values[layout.penalised + i][v];
+  }
+  return labels;
+}
+
+/// Whether the solver would begin with every vertex alone, and has only one attempt.
+bool needs_a_start(const Call& call, std::span<const Vertex> start, Solver solver) {
+  return start.empty() && solver == from_any_start && call.problem.level.size() > kSmallGraph &&
+         !call.monitor.timed_out();
+}
+
+std::vector<Vertex> quick_partition(const Call& call, const engine::Problem& problem) {
+  const Options options{.seed = call.options.seed, .effort = Effort::fast};
+  // Constraints leave little room to mend the groups of a hasty greedy pass.
+  Preset preset = kFast;
+  preset.greedy = kDefault.greedy;
+  return leiden_with(call.nested_with(problem, options), {}, preset).labels.download();
+}
+
+/// Far below their natural size, communities fill up with whichever vertices come first. A higher resolution
+/// makes them choose, and so gives a better start. Empty if the limit is not that tight.
+std::vector<Vertex> start_for_size_limit(const Call& call) {
+  // At the higher resolution, a full community is charged this share of its volume. From 0.05 to 0.25, social
+  // and road graphs gain about 0.003 of modularity.
+  constexpr double kCharge = 0.05;
+  constexpr double kLeastRise = 4;
+  const HostColumns columns = HostColumns::of(call.engine, call.problem.level);
+  const std::vector<Weight>& sizes = columns.values[columns.layout.penalised];
+  const double resolution = kCharge * static_cast<double>(std::reduce(sizes.begin(), sizes.end())) /
+                            static_cast<double>(std::max<Weight>(columns.layout.first_cap, 1));
+  if (call.problem.counts_vertices || resolution < kLeastRise * call.problem.resolution) return {};
+  engine::Problem finer = borrow(call.problem);
+  finer.set_resolution(resolution);
+  return quick_partition(call, finer);
+}
+
+Outcome capped(const Call& call, std::span<const Vertex> start, Solver solver) {
+  std::vector<Vertex> own;
+  if (!start.empty() && call.problem.level.columns.capped != 0)
+    start = own = within_caps(HostColumns::of(call.engine, call.problem.level), start);
+  if (call.options.max_size && needs_a_start(call, start, solver)) start = own = start_for_size_limit(call);
+  if (start.empty() && call.monitor.timed_out()) start = own = counting(call.problem.level.vertices);
+  return solver(call, start);
+}
+
+/// The vertices of each fixed label become one vertex, with the weight 1 in a column whose cap is 1.
+Outcome with_fixed(const Call& call, std::span<const Vertex> start, Solver solver) {
+  engine::Engine& engine = call.engine;
+  const std::span<const Vertex> fixed = call.options.fixed;
+  const engine::LevelView& level = call.problem.level;
+  std::vector<Vertex> first_member = counting(level.vertices);
+  std::unordered_map<Vertex, Vertex> firsts;
+  for (Vertex v = 0; v < level.vertices; ++v) {
+    if (fixed[v] >= 0) first_member[v] = firsts.try_emplace(fixed[v], v).first->second;
+  }
+  if (call.options.communities && *call.options.communities < std::ssize(firsts)) {
+    throw InvalidInput("there are " + std::to_string(firsts.size()) + " fixed labels, so there cannot be " +
+                       std::to_string(*call.options.communities) + " communities");
+  }
+  engine::Partition groups = engine.partition(level, Buffer<Vertex>::upload(engine.memory(), first_member));
+  engine.compact(groups);
+  const std::vector<Vertex> group_of = groups.labels.download();
+  engine::Problem problem = contracted(call, groups);
+
+  HostColumns columns = HostColumns::of(engine, problem.level);
+  std::vector<Weight> is_fixed(groups.communities);
+  for (Vertex v = 0; v < level.vertices; ++v) {
+    if (fixed[v] < 0) continue;
+    is_fixed[group_of[v]] = 1;
+    if (call.options.max_size && columns.values.back()[group_of[v]] > columns.layout.first_cap) {
+      throw runtime::VertexError(
+          v, "and the others that are fixed to its label are together above the size limit of " +
+                 runtime::describe_number(*call.options.max_size));
+    }
+  }
+  columns.add_cap(std::move(is_fixed), 1);
+  columns.store(engine, problem.level);
+
+  // Where few vertices are fixed, a partition that ignores them is a better start than singletons, from which
+  // a label with scattered vertices would tie distant regions together before they have formed.
+  std::vector<Vertex> unconstrained;
+  if (needs_a_start(call, start, solver) && groups.communities > level.vertices - level.vertices / 8)
+    start = unconstrained = quick_partition(call, call.problem);
+  std::vector<Vertex> coarse_start(start.empty() ? 0 : groups.communities);
+  for (Vertex v = 0; v < std::ssize(start); ++v) coarse_start[group_of[v]] = start[first_member[v]];
+  return expanded(call, capped(call.with(problem, call.options), graph::densify(coarse_start).labels, solver),
+                  std::move(groups.labels));
+}
+
+/// The previous communities, with each new vertex alone.
+std::vector<Vertex> start_of(const Options& options) {
+  if (options.previous.empty() || options.consensus) return graph::densify(options.initial).labels;
+  graph::DenseLabels start = graph::densify_known(options.previous);
+  for (Vertex& label : start.labels) {
+    if (label == kNone) label = start.count++;
+  }
+  return std::move(start.labels);
+}
+
+}  // namespace
+
+Solver solver_for(const Options& options) {
+  if (options.communities) return with_count;
+  // An update has no hierarchy of the whole graph.
+  const bool updates = !options.previous.empty() && !options.levels && options.effort != Effort::best;
+  return updates ? update : from_any_start;
+}
+
+Outcome constrained(const Call& call, std::span<const Vertex> start, Solver solver) {
+  return call.options.fixed.empty() ? capped(call, start, solver) : with_fixed(call, start, solver);
+}
+
+engine::Problem contracted(const Call& call, const engine::Partition& groups) {
+  engine::Problem problem = borrow(call.problem);
+  regardless_of_time(call,
+                     [&] { problem.level = call.engine.contract(call.problem, call.problem.level, groups); });
+  return problem;
+}
+
+Outcome expanded(const Call& call, Outcome outcome, Buffer<Vertex> group_of) {
+  if (call.options.levels) {
+    for (std::vector<Vertex>& labels : call.result.levels) {
+      std::vector<Vertex> fine = group_of.download();
+      for (Vertex& label : fine) label = labels[label];
+      labels = std::move(fine);
+    }
+  }
+  call.engine.compose(group_of, outcome.labels);
+  outcome.labels = std::move(group_of);
+  return outcome;
+}
+
+Outcome leiden(const Call& call) {
+  const std::vector<Vertex> start = start_of(call.options);
+  Options options = call.options;
+  options.levels = options.levels && !options.split_above;
+  const Call top = call.with(call.problem, options);
+  Outcome outcome = options.consensus ? consensus(top, start) : constrained(top, start, solver_for(options));
+  if (options.split_above) subdivide(top, outcome.labels.download());
+  return outcome;
+}
+
+MemoryUse leiden_memory(const Dimensions& size) {
+  const Options& options = size.options;
+  const double n = size.vertices;
+  MemoryUse use = cycles_memory(size);
+  // A graph of doubles, and the problem that is made of it.
+  const double reweighted = (12 + size.arc_bytes) * size.arcs + (48 + 8 * size.columns) * n;
+  const double copies = std::max(options.split_above ? 2 : 0, options.consensus ? 1 : 0);
+  use.buffers += copies * reweighted + (options.fixed.empty() ? 0 : size.level());
+  if (options.split_above || !options.previous.empty()) use.buffers += size.level();
+  if (options.communities) {
+    use.buffers += 2 * size.level();
+    use.heap += size.host_copy() + 16 * size.arcs + 64 * n;
+  }
+  const double runs = options.consensus.value_or(0);
+  use.buffers += 4 * runs * n;
+  if (options.consensus) use.heap += size.host_copy();
+  // A community that is split loses at least a vertex, but hierarchies are seldom deeper than this.
+  constexpr double kLevels = 32;
+  use.heap += (8 * runs + (options.split_above ? 4 * kLevels : 0)) * n;
+  if (copies != 0 || size.columns > 2 || !options.previous.empty() || options.max_size ||
+      !options.fixed.empty() || !options.vertex_weights.empty() || options.bipartite)
+    use.heap += (96 + 32 * size.columns) * n;
+  return use;
+}
+
+Reweighted::Reweighted(const Call& call, std::span<const GraphView> from, const engine::Reweighting& rule) {
+  for (const GraphView& graph : from) {
+    const engine::Ingredient part{graph, rule};
+    graphs.push_back(owned.emplace_back(call.engine.blend({&part, 1})).view);
+  }
+  Options trusting = call.options;
+  trusting.check_symmetry = trusting.bipartite = false;
+  problem = make_problem(call.engine, graphs, trusting);
+}
+
+}  // namespace commdet::methods
