@@ -6,8 +6,8 @@ from commdet._cluster import cluster
 from commdet._core import DeviceError, __version__
 from commdet._graph import Csr, Edges, Graph
 from commdet._inputs.load import load
-from commdet._profile import Profile, ProfileEntry, profile
 from commdet._inputs.read import read
+from commdet._profile import Profile, ProfileEntry, profile
 from commdet._result import Changes, HierarchyRow, Result, Split
 from commdet._runtime.sessions import release
 from commdet._tools import (

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, TypedDict, Unpack
 
 from commdet import _core
-from commdet._runtime.calls import BRIEF_SIZE
-from commdet._runtime.device import device_of, device_span, is_on_device
 from commdet._graph import on_device, raw_for, raw_on_host, tell
 from commdet._inputs.job import Job, prepare
-from commdet._runtime.progress import reporting
 from commdet._report import origin_of
 from commdet._result import Changes, Result, Split
+from commdet._runtime.calls import BRIEF_SIZE
+from commdet._runtime.device import device_of, device_span, is_on_device
+from commdet._runtime.progress import reporting
 from commdet._runtime.sessions import Session, borrow
 
 
@@ -98,7 +98,7 @@ def run(job: Job, recombine: Callable[[Any], Any] | None = None) -> Result:
             out = device_span(out, "the labels in `out`", ("int32",), session, written=True)
 
         def work(raw: Any, given: Any) -> dict[str, Any]:
-            given["out"] = out
+            given["device_labels"] = out
             return session.run(
                 lambda stop: _core.cluster(session.native, raw, given, stop, progress, recombine), brief=brief
             )
@@ -122,54 +122,40 @@ def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> R
     The same graph, options and seed give the same labels on any number of threads and on either backend,
     unless a time limit ends the search; `spectral` may differ between the backends.
 
-    An option that the method cannot honour is a ValueError.
+    An option that the method cannot honour is a ValueError. A time limit, in seconds, that ends before
+    there is any partition is a TimeoutError.
 
-    Options for all methods:
-        resolution: higher values give smaller communities; 1 by default.
-        seed: 0 by default.
-        objective: "modularity", or "cpm" for the constant Potts model.
+    Options that say where and how the call runs:
         backend: "auto", "cpu" or "cuda".
         threads: all by default.
         memory_limit: in bytes. Going over it is a MemoryError.
-        time_limit: seconds after which the best so far is returned, or TimeoutError raised if there is none.
-        directed, weight, source, target, destination: see `load`.
-        overlap: lets vertices join further communities. Fills `overlapping`.
-        check_symmetry: False trusts that an undirected matrix is symmetric.
         progress: True draws a bar on standard error. A function is called with a stage's name and the
             fraction of that stage that is done, perhaps on another thread.
+        device: the GPU's index; by default that of the arrays, or 0.
+        stream: all device work goes on it; by default on the library's own. It is done when the call returns.
+        out: an int32 device array that receives the labels too.
 
-    Options for some:
-        effort: "fast", "default" or "best", for leiden and polish.
-        levels: return the hierarchy of leiden or polish.
+    Options that take data. All but the first two are for leiden:
+        directed, weight, source, target, destination: see `load`.
         initial: labels from which leiden or adclust starts, in any form that `modularity` takes.
-        polish: improve another method's result with leiden.
-        communities: exactly this many, from leiden, shortest-path, greedy, spectral and divisive.
-        linkage, cuts: for shortest-path.
-        coarsen: runs any method but leiden on at most this many groups, such as 2000, for a large graph.
-        tuning: False skips the Kernighan-Lin moves of spectral.
-
-    Options for leiden:
-        max_size: no community holds more vertices than this, or more vertex weight.
         vertex_weights: what each vertex counts for under cpm and `max_size`: by position, by name, or as the
             name of a NetworkX or igraph attribute.
         fixed: a mapping of some vertices to the labels that they keep.
         previous: an earlier result, mapping or labels to update, keeping its ids. Fills `changes`.
-        split_above: clusters each larger community again on its own, and so on. Fills `levels`.
-        bipartite: Barber's modularity. True takes the sides from a matrix's rows and columns, from sources
-            and targets, or from NetworkX's or igraph's attribute. Else an attribute's name, or the sides.
+        bipartite: True takes the sides from a matrix's rows and columns, from sources and targets, or from
+            NetworkX's or igraph's attribute. Else an attribute's name, or the sides.
         layers, layer_weights: further graphs, matched by vertex name, and a weight for the graph and for each
             layer. The objective is the weighted sum of theirs.
-        consensus: makes one partition from this many runs. Fills `confidence`.
-
-    Options for CUDA:
-        device: its index; by default that of the arrays, or 0.
-        stream: all device work goes on it; by default on the library's own. It is done when the call returns.
-        out: an int32 device array that receives the labels too.
-        host_labels: with `out`, False leaves `labels` empty, so that no array comes back from the device.
     """
     return run(prepare(graph, method, options, OPTIONS))
 
 
-cluster.__doc__ = (cluster.__doc__ or "") + "".join(
-    ["\n    Methods:\n", *(f"        {name}: {summary}.\n" for name, summary in _core.methods.items())]
+cluster.__doc__ = "".join(
+    [
+        cluster.__doc__ or "",
+        "\n    Options of the search:\n",
+        *(f"        {name}: {summary}.\n" for name, (summary, *_) in _core.options.items() if summary),
+        "\n    Methods:\n",
+        *(f"        {name}: {summary}.\n" for name, summary in _core.methods.items()),
+    ]
 )

@@ -9,6 +9,9 @@ from commdet._arrays import RawGraph
 __version__: str
 # Each method's name and summary.
 methods: dict[str, str]
+# For each of the library's options: its help, empty for an array; whether it defines the objective; and
+# whether it serves on ranks.
+options: dict[str, tuple[str, bool, bool]]
 # How many of a table's first rows choose_columns looks at.
 sample_rows: int
 # Without it, draw_result, draw_profile and write_page are absent.

@@ -10,10 +10,10 @@ from commdet._cluster import OPTIONS, Options, session_for
 from commdet._graph import describe_reading, tell
 from commdet._inputs.job import Job, prepare
 from commdet._inputs.load import on_host
-from commdet._partition import Partition
-from commdet._runtime.progress import reporting
 from commdet._inputs.reading import text_of
+from commdet._partition import Partition
 from commdet._report import require_report, write
+from commdet._runtime.progress import reporting
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

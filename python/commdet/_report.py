@@ -6,16 +6,13 @@ from typing import Any, NamedTuple
 
 from commdet import _core
 from commdet._arrays import RawGraph, Span
-from commdet._runtime.calls import interruptibly
 from commdet._graph import Graph, describe_reading, raw_on_host
-from commdet._partition import Partition, host_labels
 from commdet._inputs.reading import encoded_path, text_of
+from commdet._partition import Partition, host_labels
+from commdet._runtime.calls import interruptibly
 
 # The settings that the report tells of.
-_SHOWN = frozenset({
-    "method", "objective", "resolution", "effort", "seed", "polish", "overlap", "levels", "coarsen",
-    "communities", "max_size", "split_above", "bipartite", "consensus",
-})  # fmt: skip
+_SHOWN = frozenset(name for name, (summary, *_) in _core.options.items() if summary)
 _NO_GRAPH = RawGraph(Span(), Span(), Span(), directed=False, on_device=False)
 
 

@@ -12,8 +12,8 @@ from commdet._graph import USUAL_WEIGHT, as_list, raw_on_host
 from commdet._inputs.job import prepare
 from commdet._inputs.labels import labels_for
 from commdet._inputs.load import load, on_host
-from commdet._partition import Partition
 from commdet._inputs.symmetry import symmetrise
+from commdet._partition import Partition
 
 _OBJECTIVE_OPTIONS = frozenset(ObjectiveOptions.__annotations__)
 
@@ -107,7 +107,7 @@ def local_community(
 
 def estimate_memory(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> dict[str, int]:
     """The most bytes that `cluster` takes besides a host graph: `cpu`, or `cuda_host` and `cuda_device`."""
-    job = prepare(graph, method, {**options, "out": None, "host_labels": None}, OPTIONS)
+    job = prepare(graph, method, {**options, "host_labels": None}, OPTIONS)
     return job.call(_core.estimate_memory)
 
 

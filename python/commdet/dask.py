@@ -11,12 +11,12 @@ from distributed import Client, WorkerPlugin, get_client, get_worker
 
 from commdet import _core
 from commdet._arrays import Labels, RawGraph
-from commdet._runtime.calls import interruptibly
 from commdet._cluster import OPTIONS, run, session_for
 from commdet._graph import derived
 from commdet._inputs.job import Job, prepare
 from commdet._profile import Profile, profile_from, profile_job
 from commdet._result import Result
+from commdet._runtime.calls import interruptibly
 
 __all__ = ["best", "profile", "sweep"]
 

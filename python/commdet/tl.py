@@ -9,10 +9,10 @@ from natsort import natsorted
 from scipy import sparse
 
 import commdet
-from commdet._arrays import is_a
 from commdet._adapters.conventions import from_adjacency, seed_of, threads_of
-from commdet._runtime.device import is_on_device
+from commdet._arrays import is_a
 from commdet._graph import derived
+from commdet._runtime.device import is_on_device
 from commdet._runtime.progress import reporting
 
 __all__ = ["leiden"]

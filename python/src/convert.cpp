@@ -1,5 +1,6 @@
 #include "convert.hpp"
 
+#include "api/option_table.hpp"
 #include "api/words.hpp"
 #include "io/graph_file.hpp"
 
@@ -77,13 +78,24 @@ class Settings {
   void word(const char* key, Target& target, const api::Words<T>& words) const {
     std::optional<std::string> given;
     text(key, given);
-    if (!given) return;
-    std::string known;
-    for (const auto& [word, value] : words) {
-      if (word == given) return void(target = value);
-      known += (known.empty() ? "'" : ", '") + word + "'";
+    if (given) target = api::value_for(words, *given, key);
+  }
+
+  /// Whichever of the above suits the target's type. Layers need storage, and are left to the caller.
+  template <class Field>
+  void any(const char* key, Field& target) const {
+    using Value = api::ValueOf<Field>;
+    if constexpr (std::is_same_v<Value, bool>) {
+      flag(key, target);
+    } else if constexpr (std::is_enum_v<Value>) {
+      word(key, target, api::words_of(Value()));
+    } else if constexpr (std::is_integral_v<Value>) {
+      whole<Value>(key, target);
+    } else if constexpr (std::is_floating_point_v<Value>) {
+      number(key, target);
+    } else if constexpr (!std::is_same_v<Value, std::span<const GraphView>>) {
+      array(key, target);
     }
-    throw InvalidInput(read::concat(key, " must be one of ", known, ", not '", *given, "'"));
   }
 
  private:
@@ -142,34 +154,8 @@ std::optional<DeviceEdges> edges_of(nb::handle graph) {
 
 GivenOptions::GivenOptions(const nb::dict& settings) {
   const Settings get(settings);
-  get.word("method", options.method, api::kMethods);
-  get.word("objective", options.objective, api::kObjectives);
-  get.word("effort", options.effort, api::kEfforts);
-  get.word("linkage", options.linkage, api::kLinkages);
-  get.number("resolution", options.resolution);
-  get.number("time_limit", options.time_limit);
-  get.whole<std::uint64_t>("seed", options.seed);
-  get.whole<int>("cuts", options.cuts);
-  get.whole<Vertex>("communities", options.communities);
-  get.whole<Vertex>("coarsen", options.coarsen);
-  get.flag("check_symmetry", options.check_symmetry);
-  get.flag("polish", options.polish);
-  get.flag("levels", options.levels);
-  get.flag("overlap", options.overlap);
-  get.flag("tuning", options.tuning);
-  get.flag("host_labels", options.host_labels);
-  get.array("initial", options.initial);
-  get.array("out", options.device_labels);
-
-  get.number("max_size", options.max_size);
-  get.whole<Vertex>("split_above", options.split_above);
-  get.whole<int>("consensus", options.consensus);
-  get.flag("bipartite", options.bipartite);
-  get.array("vertex_weights", options.vertex_weights);
-  get.array("fixed", options.fixed);
-  get.array("previous", options.previous);
-  get.array("departed", options.departed);
-  get.array("layer_weights", options.layer_weights);
+  for (const api::OptionInfo& row : api::option_table())
+    std::visit([&](auto member) { get.any(row.name, options.*member); }, row.field);
   if (const nb::object layers = get.find("layers"); !layers.is_none()) {
     for (const nb::handle layer : layers) layers_.push_back(view_of(layer));
   }

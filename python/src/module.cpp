@@ -1,6 +1,6 @@
 // commdet._core: private to the Python package, which checks the arrays that it passes by address.
 #include "api/distributed.hpp"
-#include "api/method_table.hpp"
+#include "api/option_table.hpp"
 #include "api/profile.hpp"
 #include "convert.hpp"
 #include "drawing.hpp"
@@ -228,6 +228,13 @@ void define(nb::module_& module) {
   nb::dict summaries;
   for (const api::MethodInfo& row : api::method_table()) summaries[row.name] = row.summary;
   module.attr("methods") = summaries;
+  nb::dict options;
+  for (const api::OptionInfo& row : api::option_table()) {
+    const bool on_ranks = row.uses.has(api::Use::ranks) || row.uses.has(api::Use::each_rank);
+    options[row.name] =
+        nb::make_tuple(row.is_array() ? "" : row.describe(), row.uses.has(api::Use::score), on_ranks);
+  }
+  module.attr("options") = options;
   nb::register_exception_translator(translate);
   const nb::exception<DeviceError> device_error(module, "DeviceError", PyExc_RuntimeError);
   nb::class_<std::stop_source>(module, "Stop").def(nb::init()).def("request", [](std::stop_source& stop) {

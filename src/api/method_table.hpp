@@ -2,9 +2,9 @@
 // the choice of backend, the tool and the Python package read it from here.
 #pragma once
 
-#include <initializer_list>
 #include <string>
 
+#include "api/enum_set.hpp"
 #include "methods/call.hpp"
 
 namespace commdet::api {
@@ -36,19 +36,6 @@ enum class Feature {
   rounds_by_backend,
 };
 
-class Features {
- public:
-  constexpr Features(std::initializer_list<Feature> features) {
-    for (const Feature feature : features) bits_ |= 1U << static_cast<int>(feature);
-  }
-  [[nodiscard]] constexpr bool has(Feature feature) const {
-    return (bits_ >> static_cast<int>(feature) & 1) != 0;
-  }
-
- private:
-  std::uint32_t bits_ = 0;
-};
-
 /// A bound on a graph's vertices and on its arcs.
 struct GraphSize {
   std::int64_t vertices = 0;
@@ -63,7 +50,7 @@ struct MethodInfo {
   const char* summary;
   methods::Outcome (*run)(const methods::Call&);
   methods::MemoryUse (*memory)(const methods::Dimensions&);
-  Features features;
+  EnumSet<Feature> features;
   /// The name of one step between entries of Result::quality_by_step, or of Result::levels.
   const char* step;
   /// Backend::automatic takes a GPU from this size on. Below it, launches and waits are expected to outweigh

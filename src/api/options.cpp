@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "api/method_table.hpp"
+#include "api/option_table.hpp"
 #include "engine/steps/validate.hpp"
 #include "graph/objective.hpp"
 
@@ -95,26 +95,15 @@ void check_resolution(double resolution) {
 void check_options(const Options& options, std::int64_t vertices, bool directed) {
   check_objective(options, vertices, directed);
   const MethodInfo& method = info_of(options.method);
-  // Refuses what was `given` unless the method takes it. `what` is such as "a linkage applies".
-  const auto only_with = [&](Feature feature, bool given, const char* what) {
-    if (given && !method.has(feature)) throw InvalidInput(what + (" only to " + methods_with(feature)));
-  };
   if (directed && !method.has(Feature::directed))
     throw InvalidInput("only " + methods_with(Feature::directed) + " take a directed graph");
-  only_with(Feature::coarsen, options.coarsen.has_value(), "coarsen applies");
-  only_with(Feature::initial, !options.initial.empty(), "initial labels apply");
-  only_with(Feature::linkage, options.linkage.has_value(), "a linkage applies");
-  only_with(Feature::linkage, options.cuts.has_value(), "a number of cuts applies");
-  only_with(Feature::tuning, !options.tuning, "switching off tuning applies");
-
-  only_with(Feature::steering, options.max_size.has_value(), "a size limit applies");
-  only_with(Feature::steering, !options.vertex_weights.empty(), "vertex weights apply");
-  only_with(Feature::steering, !options.fixed.empty(), "fixed labels apply");
-  only_with(Feature::steering, !options.previous.empty(), "previous labels apply");
-  only_with(Feature::steering, options.split_above.has_value(), "splitting large communities applies");
-  only_with(Feature::steering, options.bipartite, "bipartite applies");
-  only_with(Feature::steering, !options.layers.empty() || !options.layer_weights.empty(), "layers apply");
-  only_with(Feature::steering, options.consensus.has_value(), "a consensus applies");
+  require(!options.communities || method.has(Feature::communities),
+          "this method cannot aim at a number of communities; vary the resolution instead");
+  for (const OptionInfo& row : option_table()) {
+    if (row.needs && !method.has(*row.needs) && row.is_given(options))
+      throw InvalidInput(row.noun +
+                         ((row.plural ? " apply only to " : " applies only to ") + methods_with(*row.needs)));
+  }
   check_steering(options, vertices);
 
   const bool multilevel = method.has(Feature::effort);
@@ -140,8 +129,6 @@ void check_options(const Options& options, std::int64_t vertices, bool directed)
 
   require(options.cuts.value_or(1) >= 1, "the number of cuts must be at least 1");
   if (options.communities) {
-    require(method.has(Feature::communities),
-            "this method cannot aim at a number of communities; vary the resolution instead");
     require(!options.polish, "polish cannot keep to a number of communities");
     require(options.cuts.value_or(1) == 1, "a number of communities picks one cut, so cuts must be 1");
     require(

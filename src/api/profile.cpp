@@ -10,6 +10,7 @@
 #include <numeric>
 
 #include "api/guard.hpp"
+#include "api/option_table.hpp"
 #include "api/score.hpp"
 #include "commdet/score.hpp"
 #include "graph/labels.hpp"
@@ -24,14 +25,7 @@ void check_profile(const Options& options, const ProfileOptions& range) {
     throw InvalidInput("a profile needs finite resolutions, the lowest above 0 and below the highest");
   if (std::min(range.samples, range.seeds) < 2 || std::max(range.samples, range.seeds) > kMost)
     throw InvalidInput("a profile needs from 2 to 1000 samples of the resolution, and as many seeds");
-  const auto refuse_if = [](bool given, const std::string& what) {
-    if (given) throw InvalidInput("a profile cannot be made with " + what);
-  };
-  refuse_if(options.communities.has_value(), "a number of communities");
-  refuse_if(options.overlap, "overlap");
-  refuse_if(!options.previous.empty(), "previous labels");
-  refuse_if(options.levels || options.split_above, "levels");
-  refuse_if(!options.device_labels.empty(), "labels in device memory");
+  api::require_use(options, {api::Use::profile}, "a profile cannot be made with ");
 }
 
 double sampled_resolution(const ProfileOptions& range, int sample) {

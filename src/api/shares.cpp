@@ -1,51 +1,55 @@
 #include "api/shares.hpp"
 
 #include "api/guard.hpp"
-#include "api/method_table.hpp"
+#include "api/option_table.hpp"
 #include "api/options.hpp"
 #include "api/run.hpp"
 
 namespace commdet {
 namespace {
 
+template <class Field>
+std::uint64_t hash_with(std::uint64_t hash, const Field& field) {
+  if constexpr (std::is_same_v<Field, GraphView>) {
+    return hash_with(hash, field.neighbours);
+  } else if constexpr (api::kIsArray<Field>) {
+    for (const auto& value : field) hash = hash_with(hash, value);
+    return hash;
+  } else if constexpr (!std::is_same_v<Field, api::ValueOf<Field>>) {
+    return field ? hash_with(hash, *field) : hash;
+  } else if constexpr (std::is_floating_point_v<Field>) {
+    return derive_seed(hash, bit_cast<std::uint64_t>(field));
+  } else {
+    return derive_seed(hash, static_cast<std::uint64_t>(field));
+  }
+}
+
 /// Ranks that took different paths would wait for each other for ever.
-void require_equal_options(distributed::Ranks& ranks, const Options& options) {
-  std::uint64_t hash = options.seed;
-  const auto add = [&](double value) { hash = derive_seed(hash, bit_cast<std::uint64_t>(value)); };
-  add(options.resolution);
-  add(options.time_limit.value_or(0));
-  add(static_cast<int>(options.objective));
-  add(static_cast<int>(options.effort.value_or(Effort::standard)));
-  for (const Vertex label : options.initial) add(label);
+void require_equal_options(distributed::Ranks& ranks, Options options) {
+  options.effort = options.effort.value_or(Effort::standard);
+  std::uint64_t hash = 0;
+  std::string names;
+  for (const api::OptionInfo& row : api::option_table()) {
+    if (!row.uses.has(api::Use::ranks)) continue;
+    hash =
+        std::visit([&](auto member) { return hash_with(derive_seed(hash, 0), options.*member); }, row.field);
+    names.append(names.empty() ? "" : ", ").append(row.name);
+  }
   const std::vector<std::uint64_t> hashes = ranks.gather(hash);
   const auto other = std::ranges::find_if(hashes, [&](std::uint64_t one) { return one != hashes.front(); });
   if (other != hashes.end()) {
-    throw InvalidInput(
-        "rank " + std::to_string(other - hashes.begin()) +
-        " differs from rank 0 in the seed, resolution, objective, effort, time limit or initial labels");
+    throw InvalidInput("rank " + std::to_string(other - hashes.begin()) +
+                       " differs from rank 0 in one of these options: " + names);
   }
 }
 
 }  // namespace
 
 void api::check_options_for_shards(const Options& options) {
-  const std::pair<bool, const char*> refused[] = {
-      {options.method != Method::leiden, "a method other than leiden"},
-      {options.effort == Effort::best, "the effort best"},
-      {options.communities.has_value(), "a number of communities"},
-      {options.overlap, "overlap"},
-      {options.max_size.has_value(), "a size limit"},
-      {!options.vertex_weights.empty(), "vertex weights"},
-      {!options.fixed.empty(), "fixed labels"},
-      {!options.previous.empty(), "previous labels"},
-      {options.split_above.has_value(), "splitting large communities"},
-      {options.bipartite, "bipartite modularity"},
-      {!options.layers.empty() || !options.layer_weights.empty(), "layers"},
-      {options.consensus.has_value(), "a consensus"}};
-  for (const auto& [given, what] : refused) {
-    if (given)
-      throw InvalidInput(std::string("a graph that is spread over ranks cannot be clustered with ") + what);
-  }
+  const std::string refusal = "a graph that is spread over ranks cannot be clustered with ";
+  if (options.method != Method::leiden) throw InvalidInput(refusal + "a method other than leiden");
+  if (options.effort == Effort::best) throw InvalidInput(refusal + "the effort best");
+  require_use(options, {Use::ranks, Use::each_rank}, refusal);
 }
 
 Result api::cluster_shard(Context& context, distributed::Ranks& ranks, const distributed::Shard& shard,

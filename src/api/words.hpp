@@ -1,4 +1,4 @@
-// What the command line and Python call each option's values.
+// What the command line, C and Python call each option's values.
 #pragma once
 
 #include <algorithm>
@@ -27,6 +27,23 @@ inline const Words<Linkage> kLinkages{{"average", Linkage::average},
                                       {"weighted", Linkage::weighted},
                                       {"single", Linkage::single},
                                       {"complete", Linkage::complete}};
+
+inline const Words<Method>& words_of(Method /*type*/) { return kMethods; }
+inline const Words<Backend>& words_of(Backend /*type*/) { return kBackends; }
+inline const Words<Effort>& words_of(Effort /*type*/) { return kEfforts; }
+inline const Words<Objective>& words_of(Objective /*type*/) { return kObjectives; }
+inline const Words<Linkage>& words_of(Linkage /*type*/) { return kLinkages; }
+
+/// Throws InvalidInput, with the option's name and its choices, for a word that is none of them.
+template <class T>
+T value_for(const Words<T>& words, const std::string& word, const std::string& option) {
+  std::string known;
+  for (const auto& [choice, value] : words) {
+    if (choice == word) return value;
+    known += (known.empty() ? "'" : ", '") + choice + "'";
+  }
+  throw InvalidInput(option + " must be one of " + known + ", not '" + word + "'");
+}
 
 template <class T>
 const std::string& word_for(const Words<T>& words, T value) {

@@ -13,8 +13,8 @@ import numpy as np
 import commdet
 from commdet._arrays import Labels
 from commdet._inputs.libraries import from_networkx
-from commdet._partition import groups_of
 from commdet._inputs.reading import Reading
+from commdet._partition import groups_of
 
 Partition = list[set[Hashable]]
 Metric = Literal["modularity", "cpm"]

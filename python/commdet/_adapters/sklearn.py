@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from commdet._cluster import cluster
 from commdet._adapters.conventions import from_adjacency, seed_of, threads_of
+from commdet._cluster import cluster
 
 try:
     from scipy import sparse

@@ -8,9 +8,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from commdet._graph import Edges, Graph, noted
 from commdet._inputs.edges import from_positions
 from commdet._inputs.frames import is_table
-from commdet._graph import Edges, Graph, noted
 from commdet._inputs.matrices import from_array, from_matrix, sparse_rows
 from commdet._inputs.reading import Reading
 from commdet._inputs.tables import from_columns, from_table

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from commdet import _core
 from commdet._arrays import is_a, is_missing, objects
-from commdet._runtime.device import device_of, is_on_device, to_host
 from commdet._graph import Names
 from commdet._inputs.reading import Reading
+from commdet._runtime.device import device_of, is_on_device, to_host
 
 
 class Column(NamedTuple):

@@ -8,8 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commdet._arrays import RawGraph, host_span, objects, real_numbers, require_vector
-from commdet._inputs.bipartite import from_first_side, sides_of
-from commdet._runtime.device import stream_handle
 from commdet._graph import (
     USUAL_WEIGHT,
     Edges,
@@ -25,11 +23,13 @@ from commdet._graph import (
     quoted,
     raw_on_host,
 )
+from commdet._inputs.bipartite import from_first_side, sides_of
 from commdet._inputs.labels import kept_labels, labels_for, positions, values_for
 from commdet._inputs.libraries import vertex_attribute
 from commdet._inputs.load import convert, on_host
 from commdet._inputs.reading import Reading
 from commdet._inputs.symmetry import symmetrise
+from commdet._runtime.device import stream_handle
 
 T = TypeVar("T")
 _READING = frozenset({"directed", "weight", "source", "target", "destination"})

@@ -8,8 +8,8 @@ from typing import Any
 
 from commdet import _core
 from commdet._arrays import is_a
-from commdet._inputs.edges import from_multigraph
 from commdet._graph import Graph, Names, noted
+from commdet._inputs.edges import from_multigraph
 from commdet._inputs.reading import Reading, text_of, with_keywords
 
 

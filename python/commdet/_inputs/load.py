@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from commdet._runtime.device import device_of, is_on_device, length_in_place, to_host
+from commdet._graph import USUAL_WEIGHT, Csr, Edges, Graph, derived, device_columns, noted, on_device
 from commdet._inputs.edges import checked_count, from_positions
 from commdet._inputs.frames import is_table
-from commdet._graph import USUAL_WEIGHT, Csr, Edges, Graph, derived, device_columns, noted, on_device
 from commdet._inputs.libraries import converter_for, notes_on_attributes, weights_in
 from commdet._inputs.matrices import from_array, from_matrix, from_rows, sparse_rows
 from commdet._inputs.read import from_path
 from commdet._inputs.reading import Reading
 from commdet._inputs.tables import from_table
+from commdet._runtime.device import device_of, is_on_device, length_in_place, to_host
 
 
 def _downloaded(arrays: Csr | Edges, stream: int) -> Csr | Edges:

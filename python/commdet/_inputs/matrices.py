@@ -16,7 +16,6 @@ from commdet._arrays import (
     require_vector,
     whole_numbers,
 )
-from commdet._inputs.edges import checked_count, from_names, from_positions, notes_on_rounding
 from commdet._graph import (
     Csr,
     Edges,
@@ -30,6 +29,7 @@ from commdet._graph import (
     quoted,
     rows_of,
 )
+from commdet._inputs.edges import checked_count, from_names, from_positions, notes_on_rounding
 from commdet._inputs.reading import Reading, with_keywords
 
 _AS_MATRIX = "pass scipy.sparse.csr_array(array)"

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from commdet import _core
-from commdet._inputs.archives import from_archive
-from commdet._runtime.calls import interruptibly
 from commdet._graph import USUAL_WEIGHT, Graph, derived, rows_of, tell
+from commdet._inputs.archives import from_archive
 from commdet._inputs.reading import Reading, encoded_path, with_keywords
+from commdet._runtime.calls import interruptibly
 
 
 def from_path(path: str | os.PathLike[str], reading: Reading, **layout: Any) -> Graph:

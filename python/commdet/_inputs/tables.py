@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from commdet import _core
 from commdet._arrays import objects
+from commdet._graph import Graph, as_list, derived, describe_reading, noted, quoted
 from commdet._inputs.edges import from_ends, notes_on_rounding, numbered
 from commdet._inputs.frames import Arrays, Column, Table, opened
-from commdet._graph import Graph, as_list, derived, describe_reading, noted, quoted
 from commdet._inputs.matrices import from_dense
 from commdet._inputs.reading import Reading, text_of, with_keywords
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "api/option_table.hpp"
 #include "tool/commands/bench.hpp"
 #include "tool/commands/commands.hpp"
 #include "tool/commands/values.hpp"
@@ -10,6 +11,7 @@ namespace commdet::cli {
 namespace {
 
 using api::Feature;
+using api::Use;
 
 std::size_t to_bytes(const std::string& text) {
   const std::size_t digits = std::min(text.size(), text.find_first_not_of("0123456789."));
@@ -59,7 +61,7 @@ void add_graph(CLI::App& app, GraphFile& graph) {
 }
 
 std::string help_on_methods() {
-  std::string help = "Default: leiden";
+  std::string help;
   for (const api::MethodInfo& row : api::method_table())
     help += read::concat("\n", row.name, ": ", row.summary);
   return help;
@@ -74,13 +76,49 @@ void add_group(CLI::App& app, const char* heading, const Add& add) {
   app.option_defaults()->group(usual);
 }
 
-void add_objective(CLI::App& app, Task& task) {
-  add_group(app, "The objective", [&] {
-    add_choice(app, "--objective", task.options.objective, api::kObjectives,
-               "Modularity (the default) or constant Potts");
+constexpr const char* kObjectiveHeading = "The objective";
+constexpr const char* kSteeringHeading = "Steering leiden";
+
+const char* heading_of(const api::OptionInfo& row) {
+  if (row.uses.has(Use::score)) return kObjectiveHeading;
+  if (!row.needs) return "Options";
+  return api::info_of(Method::leiden).has(*row.needs) ? kSteeringHeading : "The other methods";
+}
+
+template <class Field>
+void add_flag_for(CLI::App& app, const api::OptionInfo& row, Field& field) {
+  using Value = api::ValueOf<Field>;
+  std::string name = row.name;
+  std::ranges::replace(name, '_', '-');
+  const std::string flag = "--" + name;
+  const std::string help = row.describe() + (std::is_same_v<Value, Method> ? help_on_methods() : "");
+  if constexpr (std::is_same_v<Value, bool>) {
+    field ? app.add_flag_callback(
+                "--no-" + name, [&field] { field = false; }, help)
+          : app.add_flag(flag, field, help);
+  } else if constexpr (std::is_enum_v<Value>) {
+    add_choice(app, flag, field, api::words_of(Value()), help);
+  } else if constexpr (std::is_integral_v<Value>) {
+    add_whole<Value>(app, flag, field, help);
+  } else if constexpr (std::is_floating_point_v<Value>) {
+    add_real(app, flag, field, help);
+  }
+  if (row.value_name != nullptr) app.get_option(flag)->type_name(row.value_name);
+}
+
+/// The flags of those rows of the option table that have this use.
+void add_options(CLI::App& app, Options& options, Use use) {
+  for (const api::OptionInfo& row : api::option_table()) {
+    if (!row.uses.has(Use::flag) || !row.uses.has(use)) continue;
+    add_group(app, heading_of(row),
+              [&] { std::visit([&](auto member) { add_flag_for(app, row, options.*member); }, row.field); });
+  }
+}
+
+void add_objective_files(CLI::App& app, Task& task) {
+  add_group(app, kObjectiveHeading, [&] {
     add_path(app, "--vertex-weights", task.vertex_weights,
              "What each vertex counts for, under cpm and a size limit");
-    app.add_flag("--bipartite", task.options.bipartite, "Barber's modularity, between sources and targets");
     app.add_option("--layer", task.layers, "A further graph on the same vertices; may be repeated")
         ->allow_extra_args(false)
         ->type_name("FILE");
@@ -90,39 +128,17 @@ void add_objective(CLI::App& app, Task& task) {
 }
 
 /// What cluster and profile share.
-void add_search(CLI::App& app, Task& task) {
-  Options& options = task.options;
-  add_choice(app, "--method", options.method, api::kMethods, help_on_methods());
+void add_search(CLI::App& app, Task& task, Use use) {
+  add_options(app, task.options, use);
   add_choice(app, "--backend", task.context.backend, api::kBackends, "Default: auto");
   add_whole<int>(app, "--threads", task.context.threads, "CPU threads; default: all");
-  add_whole<std::uint64_t>(app, "--seed", options.seed, "Default: 0");
-  add_choice(app, "--effort", options.effort, api::kEfforts, "For leiden and --polish");
-  add_real(app, "--time-limit", options.time_limit,
-           "Stop with the best result so far; --effort best searches this long; default for divisive: 30")
-      ->type_name("SECONDS");
   app.add_option_function<std::string>(
          "--memory-limit", [&](const std::string& text) { task.context.memory_limit = to_bytes(text); },
          "Most working memory, such as 500M or 2G")
       ->type_name("SIZE");
-  add_objective(app, task);
-  add_group(app, "Steering leiden", [&] {
-    add_real(app, "--max-size", options.max_size, "Most vertices, or vertex weight, in a community")
-        ->type_name("N");
-    add_path(app, "--fixed", task.fixed, "Labels that some vertices must keep");
-    add_whole<int>(app, "--consensus", options.consensus, "Make one partition from this many runs");
-  });
-  add_group(app, "The other methods", [&] {
-    app.add_flag("--polish", options.polish, "Improve the result with leiden");
-    add_whole<Vertex>(app, "--coarsen", options.coarsen,
-                      "Run the method on at most this many groups, such as 2000, to take a large graph");
-    add_choice(app, "--linkage", options.linkage, api::kLinkages,
-               "For " + methods_with(Feature::linkage) + "; default: average");
-    add_whole<int>(app, "--cuts", options.cuts,
-                   "Cuts of the dendrogram that shortest-path tries; default: 9");
-    app.add_flag_callback(
-        "--no-tuning", [&] { options.tuning = false; },
-        "Keep spectral's splits as the eigenvector makes them");
-  });
+  add_objective_files(app, task);
+  add_group(app, kSteeringHeading,
+            [&] { add_path(app, "--fixed", task.fixed, "Labels that some vertices must keep"); });
 }
 
 void add_formula_guard(CLI::App& app, bool& guard) {
@@ -153,20 +169,14 @@ void add_cluster_files(CLI::App& app, ClusterRequest& request) {
 
 void add_cluster(CLI::App& app, ClusterRequest& request) {
   Task& task = request.task;
-  add_search(app, task);
-  add_real(app, "--resolution", task.options.resolution, "Higher gives smaller communities; default: 1");
-  add_whole<Vertex>(app, "--communities", task.options.communities,
-                    "Exactly this many, for " + methods_with(Feature::communities));
+  add_search(app, task, Use::flag);
   add_path(app, "--initial", task.initial, "Labels to start from, for " + methods_with(Feature::initial));
-  app.add_flag("--overlap", task.options.overlap, "Let the communities overlap");
   app.add_flag("--estimate", request.estimate,
                "Only read the graph, and say how much memory the method may take");
   app.add_flag("--json", request.json, "Print the summary as JSON");
-  add_group(app, "Steering leiden", [&] {
+  add_group(app, kSteeringHeading, [&] {
     add_path(app, "--previous", task.previous,
              "Update these labels after the graph changed, keeping their ids");
-    add_whole<Vertex>(app, "--split-above", task.options.split_above,
-                      "Cluster each larger community again, and so on, for --levels");
   });
   add_group(app, "Files to write", [&] { add_cluster_files(app, request); });
   add_graph(app, task.graph);
@@ -189,7 +199,8 @@ void add_profile(CLI::App& app, ProfileRequest& request) {
       ->type_name("LOW:HIGH");
   add_whole<int>(app, "--samples", request.range.samples, "Resolutions to try; default: 17");
   add_whole<int>(app, "--seeds", request.range.seeds, "Runs at each of them; default: 3");
-  add_search(app, request.task);
+  add_search(app, request.task, Use::profile);
+  app.remove_option(app.get_option("--resolution"));
   app.add_flag("--json", request.json, "Print the profile as JSON");
   add_group(app, "Files to write", [&] {
     add_path(app, "--output", request.output, "The table, as *.tsv, *.csv or *.json; - is standard output");
@@ -202,9 +213,9 @@ void add_profile(CLI::App& app, ProfileRequest& request) {
 
 void add_score(CLI::App& app, ScoreRequest& request) {
   add_path(app, "--truth", request.truth, "Labels to compare them with");
-  add_real(app, "--resolution", request.task.options.resolution, "Default: 1");
   app.add_flag("--json", request.json, "Print the scores as JSON");
-  add_objective(app, request.task);
+  add_options(app, request.task.options, Use::score);
+  add_objective_files(app, request.task);
   add_graph(app, request.task.graph);
   app.add_option("LABELS", request.labels, "The communities to rate, which may overlap")->required();
 }
