@@ -54,12 +54,20 @@ endfunction()
 
 # Makes a library of the objects. Further arguments go to add_library.
 function(commdet_add_library target)
-  add_library(${target} ${ARGN} $<TARGET_OBJECTS:commdet_objects>)
+  add_library(${target} ${ARGN} $<TARGET_OBJECTS:commdet_entry> $<TARGET_OBJECTS:commdet_objects>)
   set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CXX)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
   target_link_libraries(${target} PRIVATE Threads::Threads)
+  if(COMMDET_HAS_READERS)
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:commdet_io>)
+    # A program that reads no file links an installed static library without them.
+    foreach(library IN ITEMS EXPAT::EXPAT ZLIB::ZLIB)
+      target_link_libraries(${target} PRIVATE
+        "$<BUILD_INTERFACE:${library}>" "$<INSTALL_INTERFACE:$<TARGET_NAME_IF_EXISTS:${library}>>")
+    endforeach()
+  endif()
   if(NOT COMMDET_HAS_CUDA)
     return()
   endif()

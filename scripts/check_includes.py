@@ -20,7 +20,7 @@ ALLOWED = {
     # A backend knows no method, and a method knows a backend only in the folders of its own kernels.
     "methods": _BASE,
     "io": {"runtime", "graph", "distributed"},
-    "api": _BASE | {"cpu", "distributed", "methods"},
+    "api": _BASE | {"cpu", "distributed", "io", "methods"},
     "report": {"graph", "api", "io"},
     "tool": _BASE | {"api", "distributed", "io", "report"},
     "python": _BASE | {"api", "io", "report", "cuda"},

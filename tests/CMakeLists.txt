@@ -31,6 +31,11 @@ target_link_libraries(two_triangles PRIVATE commdet::commdet)
 add_test(NAME example COMMAND two_triangles)
 set_tests_properties(example PROPERTIES LABELS cpu PASS_REGULAR_EXPRESSION "^0 0 0 1 1 1 modularity 0.357")
 
+add_executable(cluster_file ../examples/cluster_file.cpp)
+target_link_libraries(cluster_file PRIVATE commdet::commdet)
+add_test(NAME example.file COMMAND cluster_file "${PROJECT_SOURCE_DIR}/examples/karate.edges" -)
+set_tests_properties(example.file PROPERTIES LABELS cpu PASS_REGULAR_EXPRESSION "^vertex\tcommunity\n1\t1\n")
+
 if(TARGET commdet::mpi)
   add_executable(mpi_cliques ../examples/mpi_cliques.cpp)
   target_link_libraries(mpi_cliques PRIVATE commdet::mpi)

@@ -3,7 +3,7 @@
 function(add_fuzzer name source)
   add_executable(fuzz_${name} ${source})
   commdet_configure(fuzz_${name})
-  target_link_libraries(fuzz_${name} PRIVATE commdet_read)
+  target_link_libraries(fuzz_${name} PRIVATE commdet_internal)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endfunction()
 

@@ -22,7 +22,8 @@ from harness import (
 def consume(folder, *options):
     """Returns the consumer's program."""
     source = shutil.copytree(CHECKOUT / "tests/packages/consumer", folder / "consumer")
-    shutil.copy(CHECKOUT / "examples/two_triangles.cpp", source)
+    for example in "two_triangles.cpp", "cluster_file.cpp":
+        shutil.copy(CHECKOUT / "examples" / example, source)
     cmake_build(source, source / "build", *options)
     assert sh(source / "build/app").startswith("0 0 0 1 1 1 modularity 0.357")
     return source / "build/app"
@@ -48,6 +49,8 @@ def install_and_consume(build, folder):
     app = consume(folder, f"-DCMAKE_PREFIX_PATH={prefix}")
     shared = list(prefix.glob("lib*/libcommdet.so"))
     assert any(name.startswith("libcommdet") for name in needed_by(app)) == (build / "libcommdet.so").exists()
+    karate = CHECKOUT / "examples/karate.edges"
+    assert sh(app.with_name("cluster_file"), karate, "-").startswith("vertex\tcommunity\n1\t1\n")
     for library in shared:
         expect_only_the_public_api(library)
     for binary in [app, *shared, *prefix.glob("bin/*")]:

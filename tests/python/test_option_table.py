@@ -35,7 +35,5 @@ def test_the_keywords_for_ranks_are_those_that_serve_there():
 
 def test_the_manual_names_each_option():
     manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    spellings = {
-        name: f"`(Options::)?{name}\\b|--(no-)?{name.replace('_', '-')}\\b" for name in _core.options
-    }
-    assert [name for name, spelling in spellings.items() if not re.search(spelling, manual)] == []
+    for name in _core.options:
+        assert re.search(rf"`(Options::)?{name}\b|--(no-)?{name.replace('_', '-')}\b", manual), name

@@ -12,3 +12,6 @@ endif()
 
 add_executable(app two_triangles.cpp)
 target_link_libraries(app PRIVATE commdet::commdet)
+
+add_executable(cluster_file cluster_file.cpp)
+target_link_libraries(cluster_file PRIVATE commdet::commdet)
