@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(commdet VERSION 0.1.0 DESCRIPTION "Community detection on the CPU and with CUDA" LANGUAGES CXX)
+project(commdet VERSION 0.3.0 DESCRIPTION "Community detection on the CPU and with CUDA" LANGUAGES CXX)
 
 set(COMMDET_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO to do so if nvcc is found")
 set(COMMDET_TOOL ${PROJECT_IS_TOP_LEVEL} CACHE STRING "Build commdet-gpu: ON, OFF, or AUTO to do so if its libraries are found")
@@ -55,6 +55,7 @@ else()
   add_library(commdet_internal ALIAS commdet)
 endif()
 
+include(cmake/CLibrary.cmake)
 if(COMMDET_HAS_TOOL)
   include(cmake/Tool.cmake)
 endif()

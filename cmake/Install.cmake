@@ -1,4 +1,4 @@
-# Installs the library, its headers and its CMake package, and the tool if it is built.
+# Installs the libraries, their headers, their CMake package and pkg-config file, and the tool if it is built.
 include(CMakePackageConfigHelpers)
 
 set(library commdet)
@@ -26,6 +26,13 @@ if(COMMDET_INSTALL_COPIES AND BUILD_SHARED_LIBS)
   commdet_add_library(${library})
   commdet_make_copy(${library} commdet)
 endif()
+set(c_library commdet_c)
+if(COMMDET_INSTALL_COPIES)
+  set(c_library commdet_c_to_install)
+  commdet_add_c_library(${c_library})
+  commdet_make_copy(${c_library} commdet_c)
+endif()
+set_target_properties(${c_library} PROPERTIES EXPORT_NAME c)
 if(COMMDET_INSTALL_COPIES AND COMMDET_HAS_TOOL)
   set(tool commdet-gpu_to_install)
   add_executable(${tool} $<TARGET_OBJECTS:commdet-gpu>)
@@ -41,7 +48,8 @@ endif()
 
 set(package "${CMAKE_INSTALL_LIBDIR}/cmake/commdet")
 commdet_link_for_install(${library})
-install(TARGETS ${library} EXPORT commdet-targets)
+commdet_link_for_install(${c_library})
+install(TARGETS ${library} ${c_library} EXPORT commdet-targets)
 if(NOT COMMDET_HAS_IO)
   set(left_out PATTERN io.hpp EXCLUDE)
 endif()
@@ -52,6 +60,11 @@ configure_package_config_file(cmake/commdet-config.cmake.in commdet-config.cmake
 write_basic_package_version_file(commdet-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES "${PROJECT_BINARY_DIR}/commdet-config.cmake" "${PROJECT_BINARY_DIR}/commdet-config-version.cmake"
   DESTINATION "${package}")
+# Its paths are relative, so that the installation can be moved.
+file(RELATIVE_PATH prefix_from_pkgconfig "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")
+file(RELATIVE_PATH include_from_prefix "${CMAKE_INSTALL_PREFIX}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+configure_file(cmake/commdet.pc.in commdet.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/commdet.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 if(COMMDET_HAS_TOOL)
   commdet_link_for_install(${tool})
   install(TARGETS ${tool} COMPONENT tool)

@@ -98,6 +98,6 @@ endfunction()
 
 add_pytest(cli)
 if(COMMDET_PYTHON)
-  add_pytest(python "COMMDET_MODULE=${PROJECT_BINARY_DIR}/python")
+  add_pytest(python "COMMDET_MODULE=${PROJECT_BINARY_DIR}/python" "COMMDET_C_LIBRARY=$<TARGET_FILE:commdet_c>")
   add_pytest(release/0.1 "COMMDET_MODULE=${PROJECT_BINARY_DIR}/python")
 endif()

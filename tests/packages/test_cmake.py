@@ -12,6 +12,7 @@ from harness import (
     WITH_AND_WITHOUT_CUDA,
     cluster_karate,
     cmake_build,
+    common,
     expect_no_search_of_the_current_directory,
     expect_no_toolkit_needed,
     needed_by,
@@ -58,12 +59,47 @@ def install_and_consume(build, folder):
     return prefix
 
 
+def expect_a_c_interface(prefix, folder):
+    """For a strict C compiler through pkg-config, and for a CMake project that knows no C++."""
+    common("install_packages", "pkgconf")
+    library = next(prefix.glob("lib*/libcommdet_c.so.1"))
+    declared = re.findall(r"(commdet_\w+)\(", (prefix / "include/commdet/commdet.h").read_text())
+    assert sorted(sh("nm", "-Dj", "--defined-only", library).split()) == sorted(declared)
+    expect_no_toolkit_needed(library)
+
+    example = CHECKOUT / "examples/two_triangles.c"
+    flags = sh("pkg-config", "--cflags", "--libs", "commdet", PKG_CONFIG_PATH=library.parent / "pkgconfig")
+    sh(
+        "cc",
+        "-std=c99",
+        "-Wall",
+        "-Wextra",
+        "-pedantic",
+        "-Werror",
+        example,
+        *flags.split(),
+        "-o",
+        folder / "c_app",
+    )
+    assert sh(folder / "c_app", LD_LIBRARY_PATH=library.parent) == "0 0 0 1 1 1 modularity 0.357\n"
+
+    (folder / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.22)\nproject(app C)\n"
+        "find_package(commdet 0.3 REQUIRED COMPONENTS c)\n"
+        f"add_executable(app {example})\ntarget_link_libraries(app PRIVATE commdet::c)\n"
+    )
+    cmake_build(folder, folder / "c_build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    assert sh(folder / "c_build/app").startswith("0 0 0 1 1 1")
+
+
 @pytest.mark.parametrize("preset", ["release", "cpu"])
 def test_installed(preset, tmp_path):
     build = BUILD / preset
     if not (build / "commdet-gpu").exists():
         pytest.skip(f"the preset {preset} is not built")
-    tool = install_and_consume(build, tmp_path) / "bin/commdet-gpu"
+    prefix = install_and_consume(build, tmp_path)
+    expect_a_c_interface(prefix, tmp_path)
+    tool = prefix / "bin/commdet-gpu"
     assert cluster_karate(tool) == (0.4198, "cpu")
     assert sh(tool, "devices") == sh(build / "commdet-gpu", "devices")
     for binary in [build / "commdet-gpu", *build.glob("*.so"), *build.glob("python/commdet/*.so")]:

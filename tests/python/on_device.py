@@ -6,6 +6,7 @@ import sys
 import types
 from ctypes import POINTER, byref, c_int32, c_int64, c_size_t, c_uint8, c_uint16, c_uint64, c_void_p
 
+import c_interface as c
 import numpy as np
 import pytest
 from samples import matrix_of, planted
@@ -221,3 +222,21 @@ def test_layers_on_the_device():
     edges = commdet.Edges(Packed(EDGES[::2, 0]), Packed(EDGES[::2, 1]), vertices=100)
     expected = commdet.cluster(MATRIX, layers=[EDGES, EDGES[::2]], backend="cpu")
     assert commdet.cluster(MATRIX, layers=[rows, edges]).as_dict() == expected.as_dict()
+
+
+@pytest.mark.parametrize("form", ["csr", "edges"])
+def test_the_c_interface_works_on_device_arrays_and_a_stream(form):
+    vertices = MATRIX.shape[0]
+    arrays = (
+        (MATRIX.indptr.astype(np.int64), MATRIX.indices, MATRIX.data)
+        if form == "csr"
+        else (*EDGES.T, WEIGHTS)
+    )
+    addresses = [OnDevice(array).address for array in arrays]
+    flags = c.ON_DEVICE | c.WEIGHTS_32 * (arrays[2].itemsize == 4)
+    graph = c.graph_of(form, vertices, len(arrays[1]), *addresses, flags)
+    options = c.options_of(backend="cuda", device=DEVICE, host_labels=False)
+    labels = OnDevice(np.zeros(vertices, np.int32))
+    c.call("options_set_device_labels", options, labels.address, c_int64(vertices))
+    result = c.Result(graph, options, c.context_of(options, STREAM))
+    assert (result.number("cuda"), result.integers(), labels.tolist()) == (1, [], EXPECTED)
