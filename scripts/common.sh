@@ -28,7 +28,8 @@ install_packages() {
 }
 
 install_build_packages() {
-  install_packages g++ cmake ninja-build libcli11-dev libfmt-dev nlohmann-json3-dev zlib1g-dev libexpat1-dev
+  install_packages g++ cmake ninja-build libcli11-dev libfmt-dev libhwy-dev nlohmann-json3-dev \
+    zlib1g-dev libexpat1-dev
 }
 
 install_mpi_packages() { install_packages libopenmpi-dev openmpi-bin; }

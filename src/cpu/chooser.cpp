@@ -158,10 +158,10 @@ void choose(const Question& question, std::span<const Vertex> vertices, LinkStor
             Choices& choices, Offset hub_degree, std::vector<Vertex>& hubs) {
   with_row_sum(question.level, [&]<class Sum>(Sum) {
     with_links<Sum>(storage, question.level.vertices, [&]<class LinksFor>(const LinksFor& links_for) {
-#ifdef COMMDET_X86
+#if COMMDET_HAS_SIMD
       if constexpr (sizeof(Sum) == sizeof(Vertex)) {
-        if (question.units == VectorUnits::avx2) {
-          return run_avx2([&](auto /*units*/) {
+        if (question.units == VectorUnits::simd) {
+          return run_simd([&](auto /*units*/) {
             Chooser<Sum, LinkQueue, LinksFor>(question, links_for, choices)
                 .choose(vertices, hub_degree, hubs);
           });

@@ -1,14 +1,14 @@
 #include "cpu/row_batch.hpp"
 
-#include "cpu/avx2.hpp"
+#include "cpu/simd.hpp"
 
 namespace commdet::cpu {
 
 template <class Sum>
 int RowBatch<Sum>::scan() {
   first[0] = 0;
-  if constexpr (sizeof(Sum) == sizeof(Vertex) && kHasAvx2Code) {
-    units_ == VectorUnits::avx2 ? scan_with_avx2() : scan_portably();
+  if constexpr (sizeof(Sum) == sizeof(Vertex) && COMMDET_HAS_SIMD) {
+    units_ == VectorUnits::simd ? scan_with_simd() : scan_portably();
   } else {
     scan_portably();
   }
@@ -47,13 +47,13 @@ void RowBatch<Sum>::scan_portably() {
   }
 }
 
-#ifdef COMMDET_X86
+#if COMMDET_HAS_SIMD
 template <class Sum>
-COMMDET_AVX2 void RowBatch<Sum>::scan_with_avx2() {
-  using namespace avx2;
+COMMDET_SIMD void RowBatch<Sum>::scan_with_simd() {
+  using namespace simd;
   const int rows = rows_;
   const Vertex* const heads = level_.heads;
-  const auto* const narrow = reinterpret_cast<const int*>(level_.narrow);
+  const auto* const narrow = level_.narrow;
 
   // A row is padded with loops, and loops get the weight 0.
   int row_of[kBatchArcs / kBlockArcs];
@@ -63,11 +63,10 @@ COMMDET_AVX2 void RowBatch<Sum>::scan_with_avx2() {
     Offset arc = begin_[row];
     int left = length_[row];
     do {
-      const Lanes valid = first_lanes(left);
-      const Lanes head = _mm256_blendv_epi8(tail, _mm256_maskload_epi32(heads + arc, valid), valid);
-      const Lanes weight = narrow != nullptr ? _mm256_maskload_epi32(narrow + arc, valid) : broadcast(1);
+      const Lanes head = hn::IfThenElse(first_lanes(left), load_first(heads + arc, left), tail);
+      const Lanes weight = narrow != nullptr ? load_first(narrow + arc, left) : broadcast(1);
       store(labels + blocks * kBlockArcs, head);
-      store(weights + blocks * kBlockArcs, _mm256_andnot_si256(_mm256_cmpeq_epi32(head, tail), weight));
+      store(weights + blocks * kBlockArcs, hn::IfThenZeroElse(hn::Eq(head, tail), weight));
       row_of[blocks++] = row;
       arc += kBlockArcs;
     } while ((left -= kBlockArcs) > 0);
@@ -87,28 +86,31 @@ COMMDET_AVX2 void RowBatch<Sum>::scan_with_avx2() {
   // The totals run on over the rows, and may wrap. A row's last block leaves them in its entry.
   Lanes inside_after[kBatchRows];
   Lanes cut_after[kBatchRows];
-  Lanes inside_total = _mm256_setzero_si256();
-  Lanes cut_total = _mm256_setzero_si256();
+  Lanes inside_total = hn::Zero(kInts);
+  Lanes cut_total = hn::Zero(kInts);
   for (int block = 0, kept = 0; block < blocks; ++block) {
     const int row = row_of[block];
     const Lanes label = load(labels + block * kBlockArcs);
     const Lanes weight = load(weights + block * kBlockArcs);
-    const Lanes same = _mm256_cmpeq_epi32(label, broadcast(own[row]));
-    inside_after[row] = inside_total = _mm256_add_epi32(inside_total, _mm256_and_si256(same, weight));
-    cut_after[row] = cut_total = _mm256_add_epi32(cut_total, _mm256_andnot_si256(same, weight));
-    const unsigned is_cut = bits_of(same) ^ 0xff;
+    const LaneMask same = hn::Eq(label, broadcast(own[row]));
+    inside_after[row] = inside_total = hn::Add(inside_total, hn::IfThenElseZero(same, weight));
+    cut_after[row] = cut_total = hn::Add(cut_total, hn::IfThenZeroElse(same, weight));
+    const unsigned is_cut = bits_of(same) ^ ((1U << kLanes) - 1);
     store(labels + kept, compress(label, is_cut));
     store(weights + kept, compress(weight, is_cut));
     first[row + 1] = kept += __builtin_popcount(is_cut);
   }
-  __m128i before = _mm_setzero_si128();
+  // A row's two sums fit 32 bits, so they are added up together, as the halves of 64-bit lanes.
+  constexpr auto kPairs = kAll<std::uint64_t>;
+  Lanes before = hn::Zero(kInts);
   for (int row = 0; row < rows; ++row) {
-    const Lanes pairs = _mm256_hadd_epi32(inside_after[row], cut_after[row]);
-    const __m128i halves = _mm_add_epi32(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
-    const __m128i after = _mm_add_epi32(halves, _mm_srli_epi64(halves, 32));
-    const __m128i totals = _mm_sub_epi32(after, std::exchange(before, after));
-    inside[row] = _mm_cvtsi128_si32(totals);
-    cut[row] = _mm_extract_epi32(totals, 2);
+    const Lanes after = hn::Add(hn::InterleaveLower(kInts, inside_after[row], cut_after[row]),
+                                hn::InterleaveUpper(kInts, inside_after[row], cut_after[row]));
+    const std::uint64_t sums =
+        hn::GetLane(hn::SumOfLanes(kPairs, hn::BitCast(kPairs, hn::Sub(after, before))));
+    before = after;
+    inside[row] = static_cast<std::uint32_t>(sums);
+    cut[row] = static_cast<std::uint32_t>(sums >> 32);
   }
 }
 #endif

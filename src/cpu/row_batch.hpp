@@ -13,7 +13,7 @@
 namespace commdet::cpu {
 
 /// Rows are padded to a whole number of blocks, each of which fills a vector register.
-constexpr int kBlockArcs = 8;
+constexpr int kBlockArcs = kVectorBytes / sizeof(Vertex);
 /// A batch stays within the first-level cache.
 constexpr int kBatchRows = 64;
 constexpr int kBatchArcs = 1024;
@@ -80,7 +80,7 @@ class RowBatch {
 
  private:
   void scan_portably();
-  COMMDET_AVX2 void scan_with_avx2();
+  COMMDET_SIMD void scan_with_simd();
 
   const engine::LevelView& level_;
   const Vertex* labels_of_;

@@ -1,53 +1,51 @@
-// Picks the vector width at run time, so that one portable binary uses what the processor has.
+// Picks the vector instructions at run time, so that one portable binary uses what the processor has.
 #pragma once
 
 #include <type_traits>
 
+// COMMDET_SIMD marks a function that may use those instructions.
 #if defined(__x86_64__)
-// GCC 12 warns of the undefined vectors in its own header.
-#pragma GCC diagnostic push
-#ifndef __clang__
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-#include <immintrin.h>
-#pragma GCC diagnostic pop
-#define COMMDET_X86 1
-#define COMMDET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt")))
+#define COMMDET_SIMD __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt")))
 #else
-#define COMMDET_AVX2
+#define COMMDET_SIMD
+#endif
+
+// The code that is written with Highway; see cpu/simd.hpp.
+#if COMMDET_HAS_HIGHWAY && (defined(__x86_64__) || defined(__aarch64__))
+#define COMMDET_HAS_SIMD 1
+#else
+#define COMMDET_HAS_SIMD 0
 #endif
 
 namespace commdet::cpu {
 
-#ifdef COMMDET_X86
-constexpr bool kHasAvx2Code = true;
+/// `simd` is AVX2 on x86-64 and NEON on ARM. AVX-512 is left out: with it, every method measured slower.
+enum class VectorUnits { baseline, simd };
+
+#if defined(__x86_64__)
+constexpr int kVectorBytes = 32;
 #else
-constexpr bool kHasAvx2Code = false;
+constexpr int kVectorBytes = 16;
 #endif
 
-/// AVX-512 is left out: with it, every method measured slower than with AVX2.
-enum class VectorUnits { baseline, avx2 };
-
-/// AVX2 if the processor has it, unless the variable COMMDET_VECTOR_UNITS is "baseline".
+/// `simd` if the build and the processor have it, unless the variable COMMDET_VECTOR_UNITS is "baseline".
 VectorUnits vector_units();
 const char* name_of(VectorUnits units);
 
 template <VectorUnits kUnits>
 using UnitsTag = std::integral_constant<VectorUnits, kUnits>;
 
-#ifdef COMMDET_X86
 template <class F>
-COMMDET_AVX2 __attribute__((flatten)) void run_avx2(const F& f) {
-  f(UnitsTag<VectorUnits::avx2>{});
+COMMDET_SIMD __attribute__((flatten)) void run_simd(const F& f) {
+  f(UnitsTag<VectorUnits::simd>{});
 }
-#endif
 
 /// Calls f(tag), with all that it calls inlined and compiled for the chosen units. Call it inside a
 /// parallel region, not around one: the compiler moves a region's body to a function of its own.
 template <class F>
 void vectorised([[maybe_unused]] VectorUnits units, const F& f) {
-#ifdef COMMDET_X86
-  if (units == VectorUnits::avx2) return run_avx2(f);
+#if COMMDET_HAS_SIMD
+  if (units == VectorUnits::simd) return run_simd(f);
 #endif
   f(UnitsTag<VectorUnits::baseline>{});
 }

@@ -190,4 +190,4 @@ def test_help_version_and_devices() -> None:
     assert run("--version").stdout.startswith("commdet ")
     assert "--help" in refused()
     assert run("devices").stdout.startswith("cpu: ")
-    assert summary("devices")["vector_units"] in {"baseline", "avx2"}
+    assert summary("devices")["vector_units"] in {"baseline", "avx2", "neon"}

@@ -6,7 +6,7 @@ import pytest
 from harness import BUILD, CHECKOUT, KARATE, cmake_build, common, sh
 
 QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
-PACKAGES = ["libexpat1-dev", "libfmt-dev", "libgtest-dev", "librapidcheck-dev", "zlib1g-dev"]
+PACKAGES = ["libexpat1-dev", "libfmt-dev", "libgtest-dev", "libhwy-dev", "librapidcheck-dev", "zlib1g-dev"]
 METHODS = ["leiden", "shortest-path", "adclust", "local-merge", "greedy", "spectral"]
 SHARDS = 8
 # It measures what a second of work takes, and an emulator gets too little done in one.
@@ -79,6 +79,10 @@ def test_labels_equal_those_of_this_host(arm, graph, method):
 @pytest.mark.parametrize("flags", ["--effort fast", "--effort best", "--directed", "--resolution 1.7"])
 def test_labels_equal_under_options(arm, graph, flags):
     expect_equal_labels(arm, graph, *flags.split())
+
+
+def test_the_vector_code_is_neon(arm):
+    assert "neon" in sh(*QEMU, arm / "commdet-gpu", "devices")
 
 
 def test_proved_splits_are_equal(arm):

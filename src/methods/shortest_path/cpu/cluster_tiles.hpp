@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "cpu/device.hpp"
+#include "cpu/simd.hpp"
 #include "methods/shortest_path/cluster_rows.hpp"
 
 namespace commdet::cpu {
@@ -19,14 +20,15 @@ T least_of_tile(const T* tile) {
   return least;
 }
 
-#ifdef COMMDET_X86
-COMMDET_AVX2 inline std::uint64_t at_most_avx2(const std::uint32_t* tile, std::uint32_t limit) {
-  const __m256i limits = _mm256_set1_epi32(static_cast<int>(limit));
+#if COMMDET_HAS_SIMD
+COMMDET_SIMD inline std::uint64_t at_most_simd(const std::uint32_t* tile, std::uint32_t limit) {
+  using namespace simd;
+  constexpr auto kWords = kAll<std::uint32_t>;
   std::uint64_t bits = 0;
-  for (int i = 0; i < kRowTile; i += 8) {
-    const __m256i entries = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(tile + i));
-    const __m256i within = _mm256_cmpeq_epi32(_mm256_min_epu32(entries, limits), entries);
-    bits |= static_cast<std::uint64_t>(_mm256_movemask_ps(_mm256_castsi256_ps(within))) << i;
+  for (int i = 0; i < kRowTile; i += kLanes) {
+    const auto entries = hn::LoadU(kWords, tile + i);
+    const auto within = hn::Eq(hn::Min(entries, hn::Set(kWords, limit)), entries);
+    bits |= std::uint64_t{bits_of(hn::RebindMask(kInts, within))} << i;
   }
   return bits;
 }
@@ -35,8 +37,8 @@ COMMDET_AVX2 inline std::uint64_t at_most_avx2(const std::uint32_t* tile, std::u
 /// A bit for each entry of a tile that is at most `limit`.
 template <class Units>
 std::uint64_t at_most(Units /*units*/, const std::uint32_t* tile, std::uint32_t limit) {
-#ifdef COMMDET_X86
-  if constexpr (Units::value == VectorUnits::avx2) return at_most_avx2(tile, limit);
+#if COMMDET_HAS_SIMD
+  if constexpr (Units::value == VectorUnits::simd) return at_most_simd(tile, limit);
 #endif
   std::uint64_t bits = 0;
   for (int i = 0; i < kRowTile; ++i) bits |= static_cast<std::uint64_t>(tile[i] <= limit) << i;
@@ -58,8 +60,8 @@ struct RowTable {
   void combine(Units /*units*/, const methods::Scan& scan, Offset at, std::uint32_t* to) const {
     constexpr bool kWeighted = kLinkage == Linkage::weighted;
     alignas(64) std::uint32_t tile[kRowTile];
-    if constexpr (Units::value == VectorUnits::avx2 && sizeof(Hops) == 1 && kLinkage == Linkage::average) {
-      sum_vertices_avx2(scan, at, tile);
+    if constexpr (Units::value == VectorUnits::simd && sizeof(Hops) == 1 && kLinkage == Linkage::average) {
+      sum_vertices_simd(scan, at, tile);
     } else {
       combine_vertices<kLinkage>(scan, at, tile);
     }
@@ -96,31 +98,33 @@ struct RowTable {
   }
 
   /// The usual case. Sums of bytes fit 15 bits, and stay in registers.
-  COMMDET_AVX2 void sum_vertices_avx2([[maybe_unused]] const methods::Scan& scan, [[maybe_unused]] Offset at,
+  COMMDET_SIMD void sum_vertices_simd([[maybe_unused]] const methods::Scan& scan, [[maybe_unused]] Offset at,
                                       [[maybe_unused]] std::uint32_t* tile) const {
-#ifdef COMMDET_X86
-    constexpr int kLanes = 16;
-    constexpr int kVectors = kRowTile / kLanes;
-    __m256i sums[kVectors];
-    __m256i farthest[kVectors];
-#pragma GCC unroll 4
-    for (int i = 0; i < kVectors; ++i) sums[i] = farthest[i] = _mm256_setzero_si256();
+#if COMMDET_HAS_SIMD
+    using namespace simd;
+    constexpr auto kShorts = kAll<std::int16_t>;
+    constexpr int kEach = 2 * kLanes;
+    constexpr int kVectors = kRowTile / kEach;
+    Vector<std::int16_t> sums[kVectors];
+    Vector<std::int16_t> farthest[kVectors];
+#pragma GCC unroll 8
+    for (int i = 0; i < kVectors; ++i) sums[i] = farthest[i] = hn::Zero(kShorts);
     for (int source = 0; source < scan.vertex_count; ++source) {
-      const auto* from = reinterpret_cast<const __m128i*>(vertex_row(scan.vertices[source]) + at);
-#pragma GCC unroll 4
+      const Hops* from = vertex_row(scan.vertices[source]) + at;
+#pragma GCC unroll 8
       for (int i = 0; i < kVectors; ++i) {
-        const __m256i hops = _mm256_cvtepu8_epi16(_mm_loadu_si128(from + i));
-        sums[i] = _mm256_add_epi16(sums[i], hops);
-        farthest[i] = _mm256_max_epi16(farthest[i], hops);
+        const auto hops = hn::PromoteTo(kShorts, hn::LoadU(kAsMany<Hops, std::int16_t>, from + i * kEach));
+        sums[i] = hn::Add(sums[i], hops);
+        farthest[i] = hn::Max(farthest[i], hops);
       }
     }
-    auto* to = reinterpret_cast<__m256i*>(tile);
-#pragma GCC unroll 4
-    for (Offset i = 0; i < kVectors; ++i) {
-      const __m256i far = _mm256_cmpeq_epi16(farthest[i], _mm256_set1_epi16(UINT8_MAX));
-      const __m256i entries = _mm256_or_si256(sums[i], far);
-      _mm256_store_si256(to + 2 * i, _mm256_cvtepi16_epi32(_mm256_castsi256_si128(entries)));
-      _mm256_store_si256(to + 2 * i + 1, _mm256_cvtepi16_epi32(_mm256_extracti128_si256(entries, 1)));
+#pragma GCC unroll 8
+    for (int i = 0; i < kVectors; ++i) {
+      constexpr auto kHalf = kAsMany<std::int16_t, std::int32_t>;
+      const auto far = hn::VecFromMask(kShorts, hn::Eq(farthest[i], hn::Set(kShorts, UINT8_MAX)));
+      const auto entries = hn::Or(sums[i], far);
+      store(tile + i * kEach, hn::PromoteTo(kInts, hn::LowerHalf(kHalf, entries)));
+      store(tile + i * kEach + kLanes, hn::PromoteTo(kInts, hn::UpperHalf(kHalf, entries)));
     }
 #endif
   }

@@ -5,6 +5,7 @@
 #include <bit>
 
 #include "cpu/device.hpp"
+#include "cpu/simd.hpp"
 #include "methods/shortest_path/cluster_rows.hpp"
 
 namespace commdet::cpu {
@@ -104,16 +105,16 @@ class Strip<std::uint8_t> {
       std::uint8_t* row = strip_ + matrix_.vertex_of(v) * matrix_.stride;
       Sources bits[8];
       for (int bit = 0; bit < planes; ++bit) bits[bit] = std::exchange(plane(bit, v), {});
-#ifdef COMMDET_X86
+#if COMMDET_HAS_SIMD
       if constexpr (Units::value != VectorUnits::baseline) {
-        write_avx2(row, bits, planes);
+        write_simd(row, bits, planes);
         continue;
       }
 #endif
       write(row, bits, planes);
     }
-#ifdef COMMDET_X86
-    _mm_sfence();
+#if COMMDET_HAS_SIMD
+    hwy::FlushStream();
 #endif
   }
 
@@ -135,27 +136,31 @@ class Strip<std::uint8_t> {
       row[source] = row[source] == 0 ? UINT8_MAX : row[source];
   }
 
-#ifdef COMMDET_X86
-  COMMDET_AVX2 static void write_avx2(std::uint8_t* row, const Sources* bits, int planes) {
-    const __m256i byte_of_bit =
-        _mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
-    const __m256i bit_in_byte = _mm256_set1_epi64x(static_cast<std::int64_t>(0x8040201008040201));
+#if COMMDET_HAS_SIMD
+  COMMDET_SIMD static void write_simd(std::uint8_t* row, const Sources* bits, int planes) {
+    using namespace simd;
+    constexpr auto kBytes = kAll<std::uint8_t>;
+    // Each lane tests its own bit of a word that all lanes are given.
+    const auto byte_of_bit = hn::ShiftRight<3>(hn::Iota(kBytes, 0));
+    const auto bit_in_byte = hn::BitCast(kBytes, hn::Set(kAll<std::uint64_t>, 0x8040201008040201));
+    constexpr int kWordBytes = kVectorBytes / 8;
     constexpr int kVectors = 4;
-    for (int first = 0; first < Sources::kSources / 32; first += kVectors) {
-      __m256i hops[kVectors] = {};
+    for (int first = 0; first < Sources::kSources / kVectorBytes; first += kVectors) {
+      Vector<std::uint8_t> hops[kVectors];
+      for (auto& each : hops) each = hn::Zero(kBytes);
       for (int bit = planes - 1; bit >= 0; --bit) {
         for (int i = 0; i < kVectors; ++i) {
-          int word = 0;
-          std::memcpy(&word, bits[bit].bytes() + 4 * (first + i), sizeof word);
-          const __m256i spread = _mm256_shuffle_epi8(_mm256_set1_epi32(word), byte_of_bit);
-          const __m256i minus_one = _mm256_cmpeq_epi8(_mm256_and_si256(spread, bit_in_byte), bit_in_byte);
-          hops[i] = _mm256_sub_epi8(_mm256_add_epi8(hops[i], hops[i]), minus_one);
+          std::uint32_t word = 0;
+          std::memcpy(&word, bits[bit].bytes() + kWordBytes * (first + i), kWordBytes);
+          const auto spread = hn::TableLookupBytes(hn::BitCast(kBytes, broadcast(word)), byte_of_bit);
+          const auto minus_one = hn::VecFromMask(kBytes, hn::TestBit(spread, bit_in_byte));
+          hops[i] = hn::Sub(hn::Add(hops[i], hops[i]), minus_one);
         }
       }
       for (int i = 0; i < kVectors; ++i) {
-        const __m256i unreached = _mm256_cmpeq_epi8(hops[i], _mm256_setzero_si256());
+        const auto unreached = hn::VecFromMask(kBytes, hn::Eq(hops[i], hn::Zero(kBytes)));
         // Nothing reads the row soon, so it bypasses the caches.
-        _mm256_stream_si256(reinterpret_cast<__m256i*>(row) + first + i, _mm256_or_si256(hops[i], unreached));
+        hn::Stream(hn::Or(hops[i], unreached), kBytes, row + (first + i) * kVectorBytes);
       }
     }
   }

@@ -11,8 +11,8 @@ namespace {
 
 using methods::kPathTile;
 using Length = std::uint16_t;
-using Lengths8 = Length __attribute__((vector_size(16)));
-using Lengths16 = Length __attribute__((vector_size(32)));
+using NarrowLengths = Length __attribute__((vector_size(16)));
+using WideLengths = Length __attribute__((vector_size(kVectorBytes)));
 
 /// Tiles are named by their first row and column.
 struct PathMatrix {
@@ -90,8 +90,8 @@ void find_path_lengths(Device& device, const LevelView& level, const std::uint16
     monitor.report(static_cast<double>(pivot) / matrix.vertices);
     const auto relax = [&](Offset row, Offset column) {
       vectorised(device.units(), [&]<class Units>(Units /*units*/) {
-        paths.relax<std::conditional_t<Units::value == VectorUnits::avx2, Lengths16, Lengths8>>(pivot, row,
-                                                                                                column);
+        paths.relax<std::conditional_t<Units::value == VectorUnits::simd, WideLengths, NarrowLengths>>(
+            pivot, row, column);
       });
     };
     vectorised(device.units(), [&](auto /*units*/) { paths.close(pivot); });
