@@ -2,7 +2,7 @@
 // well-connected communities", Scientific Reports 9, 5233 (2019).
 //
 // Moving single vertices soon gets stuck. So each community is refined into small connected groups, and the
-// groups become the vertices of a coarser graph, on which a whole group can move at once. cycle() has the
+// groups become the vertices of a coarser graph, on which a whole group can move at once. aggregate() has the
 // paper's three phases in order. Two things come from multilevel graph partitioning instead: the first
 // levels of a sparse graph are coarsened by one greedy pass each, and, as in a V-cycle, vertices move again
 // on the way back up.
@@ -33,6 +33,23 @@ bool breaks_a_cap(const engine::Columns& columns, const Partition& groups) {
 }  // namespace
 
 void Leiden::cycle(const LevelView& level, Partition& partition, Start start, Descent descent) {
+  std::optional<Aggregate> coarser = aggregate(level, partition, start, descent);
+  if (!coarser) return;
+  cycle_on(std::move(*coarser), partition, descent);
+  move_up(level, partition, descent.counted);
+}
+
+void Leiden::cycle_or_free(Level level, Partition& partition, Start start, Descent descent) {
+  std::optional<Aggregate> coarser = aggregate(level, partition, start, descent);
+  if (!coarser) return;
+  const bool kept = descent.held + memory_of(coarser->level) <= most_memory_held(memory_of(problem_.level));
+  if (!kept) descent.held -= memory_of(std::exchange(level, {}));
+  cycle_on(std::move(*coarser), partition, descent);
+  if (kept) move_up(level, partition, descent.counted);
+}
+
+std::optional<Leiden::Aggregate> Leiden::aggregate(const LevelView& level, Partition& partition, Start start,
+                                                   const Descent& descent) {
   if (recorded_ != nullptr) recorded_->resize(descent.depth);
   last_moves_ = {};
 
@@ -48,7 +65,7 @@ void Leiden::cycle(const LevelView& level, Partition& partition, Start start, De
   Partition& groups = unrefined ? partition : refined;
   if (groups.communities == level.vertices) {
     if (!unrefined && !keeps_communities_) partition = std::move(refined);
-    return;
+    return std::nullopt;
   }
   if (recorded_ != nullptr) recorded_->push_back(groups.labels.download());
 
@@ -56,34 +73,35 @@ void Leiden::cycle(const LevelView& level, Partition& partition, Start start, De
   report(level);
   Level coarse = engine_.contract(problem_, level, groups);
   if (!unrefined) partition = engine_.lift(partition, groups);
-  const runtime::Buffer<Vertex> group_of = std::exchange(groups, {}).labels;
+  Buffer<Vertex> group_of = std::exchange(groups, {}).labels;
   if (unrefined) partition = engine_.singletons(coarse);
-
-  // 4. The same on the coarser graph.
   const bool repeats = grouped && preset_.further_cycles != 0 &&
                        vertex_share_of(level) > kFurtherCycleShare &&
                        vertex_share_of(coarse) <= kFurtherCycleShare;
-  const bool freed = descent.owner != nullptr &&
-                     descent.held + memory_of(coarse) > most_memory_held(memory_of(problem_.level));
-  if (freed) descent.held -= memory_of(std::exchange(*descent.owner, {}));
-  const Descent below{descent.depth + 1, grouped, descent.held + memory_of(coarse),
-                      repeats ? nullptr : &coarse, repeats};
+  return Aggregate{std::move(coarse), std::move(group_of), unrefined ? Start::singletons : Start::partition,
+                   grouped, repeats};
+}
+
+void Leiden::cycle_on(Aggregate coarser, Partition& partition, const Descent& descent) {
+  const Descent below{descent.depth + 1, coarser.greedy, descent.held + memory_of(coarser.level),
+                      coarser.repeats};
   try {
-    cycle(coarse, partition, unrefined ? Start::singletons : Start::partition, below);
-    if (repeats && last_moves_.gain >= preset_.gain_for_further_cycles) {
-      for (int further = 0; further < preset_.further_cycles; ++further)
-        cycle(coarse, partition, Start::settled, {.depth = below.depth, .held = below.held});
-      repeated_coarsely_ = true;
+    if (coarser.repeats) {
+      cycle(coarser.level, partition, coarser.start, below);
+      if (last_moves_.gain >= preset_.gain_for_further_cycles) {
+        for (int further = 0; further < preset_.further_cycles; ++further)
+          cycle(coarser.level, partition, Start::settled, {.depth = below.depth, .held = below.held});
+        repeated_coarsely_ = true;
+      }
+      coarser.level = {};
+    } else {
+      cycle_or_free(std::move(coarser.level), partition, coarser.start, below);
     }
   } catch (const runtime::TimeUp&) {
-    partition = engine_.project(partition, group_of);
+    partition = engine_.project(partition, coarser.group_of);
     throw;
   }
-  coarse = {};
-
-  // 5. Back on this level, local moving again.
-  partition = engine_.project(partition, group_of);
-  if (!freed) move_up(level, partition, descent.counted);
+  partition = engine_.project(partition, coarser.group_of);
 }
 
 void Leiden::solve(const LevelView& level, Partition& partition) {

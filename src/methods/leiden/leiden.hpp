@@ -68,13 +68,32 @@ class Leiden {
     bool greedy = false;
     /// The level_memory of all coarse levels that are held.
     Offset held = 0;
-    /// Set if the level may be freed before its cycle ends.
-    engine::Level* owner = nullptr;
     /// Whether the cycle's last moves must be counted, for which a GPU is waited for.
     bool counted = false;
   };
 
+  /// The next coarser level, and how a cycle goes on there.
+  struct Aggregate {
+    engine::Level level;
+    /// For each vertex of the finer level, the one that it became.
+    Buffer<Vertex> group_of;
+    Start start;
+    /// Whether a greedy pass made it.
+    bool greedy;
+    /// Whether it gets the preset's further cycles.
+    bool repeats;
+  };
+
+  /// Aggregates the level, does the same on the coarser one, and then moves this one's vertices again.
   void cycle(const engine::LevelView& level, engine::Partition& partition, Start start, Descent descent);
+  /// The same, but if too much memory is held, the level is freed once it is aggregated, and gets no last
+  /// moves.
+  void cycle_or_free(engine::Level level, engine::Partition& partition, Start start, Descent descent);
+  /// Leaves a partition of the coarser level. Returns nothing if no two vertices form a group.
+  std::optional<Aggregate> aggregate(const engine::LevelView& level, engine::Partition& partition,
+                                     Start start, const Descent& descent);
+  /// Runs the cycles of a coarser level, and carries their partition back to the finer one.
+  void cycle_on(Aggregate coarser, engine::Partition& partition, const Descent& descent);
   /// Its size over the whole graph's.
   [[nodiscard]] double share_of(const engine::LevelView& level) const;
   /// The same for the vertices that have an arc.
