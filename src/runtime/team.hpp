@@ -1,8 +1,8 @@
 // Shares loops out over threads.
 //
 // A loop is cut into chunks, and ends when its chunks are done, whoever did them. The caller works through
-// them and its helpers join in if they get a core in time, so no loop waits for a thread that the system is
-// not running. OpenMP's barriers do wait for every thread, which made a call ten times slower on a busy
+// them and its helpers join in if they get a core in time, so a loop waits only for those that have taken a
+// chunk. OpenMP's barriers do wait for every thread, which made a call ten times slower on a busy
 // machine; oneTBB does not, but would be a further dependency for everyone who links the library.
 #pragma once
 

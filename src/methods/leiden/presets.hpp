@@ -1,5 +1,8 @@
-// How much work leiden does at each effort. Every threshold of its cycles is here, with what it trades; the
-// `ablation` benchmark measures each mechanism. Sizes count a level's arcs and vertices together.
+// How much work leiden does at each effort. The thresholds that trade its time for modularity are here, and
+// the `ablation` benchmark measures each mechanism. Sizes count a level's arcs and vertices together.
+//
+// Elsewhere are the bound on the levels' memory (leiden.hpp), the search of Effort::best (memetic.cpp), and
+// the rules within a sweep (engine/sweeps.hpp, moves.hpp and refinement.hpp).
 #pragma once
 
 #include <algorithm>
