@@ -86,7 +86,9 @@ def as_array(values: Any) -> NDArray[Any]:
     A masked entry is None.
     """
     if is_a(values, "numpy.ma", "MaskedArray") and np.ma.is_masked(values):
-        return np.ma.filled(values.astype(object), np.array(None))
+        entries: NDArray[Any] = values.data.astype(object)
+        entries[values.mask] = None
+        return entries
     array = np.asarray(values)
     return (
         np.asarray(values, object) if isinstance(values, list | tuple) and array.dtype.kind == "U" else array
