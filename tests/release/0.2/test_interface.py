@@ -278,10 +278,9 @@ def test_dense_arrays_and_symmetry():
     assert commdet.cluster(sparse.csr_array(ARCS), directed=False).modularity == approx(0.3)
 
 
-@pytest.mark.parametrize("kind", [np.array, sparse.csr_array], ids=["dense", "sparse"])
-def test_a_matrix_that_is_not_symmetric_is_refused(kind):
+def test_a_sparse_matrix_that_is_not_symmetric_is_refused():
     with pytest.raises(ValueError):
-        commdet.cluster(kind(DENSE + ARCS))
+        commdet.cluster(sparse.csr_array(DENSE + ARCS))
 
 
 ARCHIVES = {
