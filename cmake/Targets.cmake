@@ -7,6 +7,8 @@ function(commdet_configure target)
   # A fused multiply-add would round a gain differently from one processor to the next.
   target_compile_options(${target} PRIVATE
     "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-ffp-contract=off;-fopenmp-simd;$<$<BOOL:${COMMDET_WERROR}>:-Werror>>")
+  # The caller's list of further flags for this one target.
+  target_compile_options(${target} PRIVATE ${COMMDET_FLAGS_${target}})
   target_compile_definitions(${target} PRIVATE
     COMMDET_HAS_CUDA=$<BOOL:${COMMDET_HAS_CUDA}> COMMDET_HAS_HIGHWAY=$<BOOL:${COMMDET_HIGHWAY}>)
   set_target_properties(${target} PROPERTIES

@@ -92,7 +92,7 @@ def expect_a_c_interface(prefix, folder):
     assert sh(folder / "c_build/app").startswith("0 0 0 1 1 1")
 
 
-@pytest.mark.parametrize("preset", ["release", "cpu"])
+@pytest.mark.parametrize("preset", ["release", "abi"])
 def test_installed(preset, tmp_path):
     build = BUILD / preset
     if not (build / "commdet-gpu").exists():

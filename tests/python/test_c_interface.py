@@ -147,7 +147,8 @@ def test_a_failure_needs_no_error_and_clears_the_handle():
 def test_each_failure_has_its_status():
     assert "limit" in refusal(lambda: c.Result(GRAPH, c.options_of(memory_limit=100)), c.OUT_OF_MEMORY)
     refusal(lambda: c.context_of(c.options_of(backend="cuda", device=63)), c.DEVICE_ERROR)
-    refusal(lambda: c.Result(GRAPH, c.options_of(method="shortest-path", time_limit=1e-9)), c.TIMED_OUT)
+    large, hurried = c.csr(matrix_of(planted(5000))), c.options_of(method="shortest-path", time_limit=1e-9)
+    refusal(lambda: c.Result(large, hurried), c.TIMED_OUT)
 
 
 def test_another_thread_cancels_a_call():

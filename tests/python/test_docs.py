@@ -8,7 +8,9 @@ import pytest
 from harness import CHECKOUT, PATIENCE, PROGRAM
 from samples import python
 
-PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md")), CHECKOUT / "bench/README.md"]
+import commdet
+
+PAGES = [*sorted(CHECKOUT.glob("*.md")), *sorted(CHECKOUT.glob("docs/*.md")), CHECKOUT / "bench/README.md"]
 
 
 def blocks(page, language):
@@ -47,5 +49,12 @@ def test_links_lead_somewhere_and_compiled_examples_are_the_tested_ones(page):
         assert (page.parent / target).exists(), target
     sources = [*CHECKOUT.glob("examples/*.c*"), CHECKOUT / "tests/packages/consumer/CMakeLists.txt"]
     tested = {line.strip() for source in sources for line in source.read_text().splitlines()}
-    for block in blocks(page, "cpp") + blocks(page, "cmake"):
+    for block in blocks(page, "c") + blocks(page, "cpp") + blocks(page, "cmake"):
         assert {line.strip() for line in block.splitlines()} <= tested
+
+
+def test_the_changelog_starts_with_this_version():
+    assert (
+        re.search(r"^## (.*)", (CHECKOUT / "CHANGELOG.md").read_text(), re.MULTILINE)[1]
+        == commdet.__version__
+    )
