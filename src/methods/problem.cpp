@@ -95,6 +95,7 @@ Problem several_layers(Engine& engine, std::span<const GraphView> graphs, const 
   // Modularity does not change with the scale of the weights, so the factors need not overflow.
   const long double unit = potts || counted == 0 ? 1 : std::ranges::max(factors);
   std::vector<engine::Ingredient> parts;
+  parts.reserve(graphs.size());
   for (std::size_t i = 0; i < graphs.size(); ++i)
     parts.push_back({graphs[i], {.base = static_cast<double>(factors[i] / unit)}});
   engine::OwnedGraph blended = engine.blend(parts);

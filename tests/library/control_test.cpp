@@ -53,6 +53,7 @@ TEST_P(Call, ReportsItsStagesOnTheCallingThread) {
   const Result result =
       cluster(context, Csr(clustered_for(GetParam(), scaled(3000, 60))).view(), options_, {.progress = note});
   std::vector<std::string> timed;
+  timed.reserve(result.stages.size());
   for (const StageTime& stage : result.stages) timed.push_back(stage.stage);
   EXPECT_FALSE(timed.empty());
   EXPECT_EQ(reported, timed);

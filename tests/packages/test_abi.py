@@ -43,5 +43,6 @@ def test_installed_programs_would_break(present, tmp_path, library, pattern, rep
 
 
 def test_installed_programs_do_not_mind_a_new_function(present, tmp_path):
-    symbol = r"<elf-symbol name='commdet_version'[^>]*>|(?s:<function-decl name='commdet_version'.*?</function-decl>)"
+    name = "name='commdet_version'"
+    symbol = f"(?s)<elf-symbol {name}[^>]*>|<function-decl {name}.*?</function-decl>"
     assert check_against(present, tmp_path, "libcommdet_c", symbol, "").returncode == 0

@@ -152,6 +152,7 @@ class MetisReader {
     const std::span<const double> weights = draft_.weights();
     if (graph::lists_both_ways({0, edges, weights})) return;
     std::vector<Listing> listings;
+    listings.reserve(edges.size());
     for (std::size_t i = 0; i < edges.size(); ++i)
       listings.push_back(
           {edges[i].source, edges[i].target, weights.empty() ? 0 : std::hash<double>()(weights[i])});

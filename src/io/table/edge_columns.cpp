@@ -158,6 +158,7 @@ class EdgeChooser {
   EdgeChooser(const Table& table, const ColumnChoices& choices)
       : choices_(choices), columns_(describe_columns(table)) {
     std::vector<Heading> headings;
+    headings.reserve(columns_.size());
     for (const Column& column : columns_) headings.push_back(column.heading);
     numbered_ = are_numbered(headings);
     headed_ = !table.headings.empty() && !(numbered_ && is_digit(headings.back().text()[0]));

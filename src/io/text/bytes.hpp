@@ -6,7 +6,7 @@
 #include <stop_token>
 #include <string>
 
-struct gzFile_s;
+struct gzFile_s;  // NOLINT(readability-identifier-naming)
 
 namespace commdet::read {
 

@@ -93,6 +93,7 @@ Json load_csv(read::Input& input) {
   const char separator = read::guess_separator(first.text);
   fields.split(first.text, separator);
   if (!fields.find({"format"}) || !fields.find({"seconds", "modularity", "error"})) return document;
+  header.reserve(fields.size());
   for (std::size_t i = 0; i < fields.size(); ++i) header.emplace_back(fields[i]);
   for (read::Row row; read::next_row(input, row);) {
     if (row.text == first.text) continue;  // where files were joined end to end

@@ -59,6 +59,7 @@ std::vector<bench::Recipe> recipes_of(const BenchRequest& request, const std::st
     }
   }
   std::vector<bench::Recipe> recipes;
+  recipes.reserve(request.files.size());
   for (std::size_t i = 0; i < request.files.size(); ++i) {
     recipes.emplace_back([&request, &stop, i] {
       GraphFile file{request.files[i], request.reading};

@@ -156,6 +156,7 @@ void Inputs::read_kept_labels(const Task& task) {
   communities_ = write::CommunityNames(texts);
   const auto ids_of = [&](const read::PartialLabels& file, std::vector<Vertex> labels) {
     std::vector<Vertex> ids;
+    ids.reserve(file.texts.size());
     for (const std::string& text : file.texts)
       ids.push_back(text == kNoLabel ? -1 : communities_.id_of(text));
     for (Vertex& label : labels) label = label < 0 ? -1 : ids[label];

@@ -13,7 +13,7 @@ namespace commdet::cli {
 /// A flag for one value, or for a list of them between commas.
 template <class Target, class Parse>
 CLI::Option* add_parsed(CLI::App& app, const std::string& flag, Target& target, const std::string& help,
-                        Parse parse) {
+                        const Parse& parse) {
   if constexpr (requires { target.emplace_back(); }) {
     const auto add = [&target, parse](const std::vector<std::string>& texts) {
       for (const std::string& text : texts) target.push_back(parse(text));
