@@ -22,7 +22,10 @@ install_packages() {
     command -v sudo >/dev/null || { say "that needs root, and there is no sudo"; exit 1; }
     as_root=(sudo)
   fi
-  "${as_root[@]}" apt-get update -qq >&2 </dev/null || say "some package lists could not be updated"
+  if [[ -z ${COMMDET_PACKAGE_LISTS_ARE_FRESH:-} ]]; then
+    "${as_root[@]}" apt-get update -qq >&2 </dev/null || say "some package lists could not be updated"
+    export COMMDET_PACKAGE_LISTS_ARE_FRESH=1
+  fi
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
 }
@@ -33,6 +36,8 @@ install_build_packages() {
 }
 
 install_mpi_packages() { install_packages libopenmpi-dev openmpi-bin; }
+
+install_test_packages() { install_packages libgtest-dev librapidcheck-dev libzstd1 python3 python3-dev python3-venv; }
 
 # Installs a requirements file into build/venv, unless that is done.
 install_requirements() {

@@ -105,6 +105,8 @@ function(add_pytest folder)
 endfunction()
 
 add_pytest(cli)
+# The longest starts first.
+set_tests_properties(cli PROPERTIES COST 1000)
 if(COMMDET_PYTHON)
   add_pytest(python "COMMDET_MODULE=${PROJECT_BINARY_DIR}/python" "COMMDET_C_LIBRARY=$<TARGET_FILE:commdet_c>")
   foreach(release IN ITEMS 0.1 0.2)
