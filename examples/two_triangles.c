@@ -17,7 +17,7 @@ int main(void) {
   double modularity = 0;
 
   /* COMMDET_OK is 0, so this stops at the first failure. */
-  const int failed = commdet_graph_from_edges(6, 7, sources, targets, NULL, 0, &graph, &error) ||
+  const int failed = commdet_graph_from_edges(6, 7, sources, targets, NULL, 0, NULL, &graph, &error) ||
                      commdet_options_create(&options, &error) ||
                      commdet_options_set_integer(options, "seed", 1, &error) ||
                      commdet_options_set_word(options, "effort", "fast", &error) ||

@@ -51,7 +51,7 @@ enum {
 /* The release, as MAJOR.MINOR.PATCH. */
 COMMDET_C_API const char* commdet_version(void);
 
-/* The cause and its place, in UTF-8. It lasts as long as the error. */
+/* The cause and its place, in UTF-8 if the caller's strings are. It lasts as long as the error. */
 COMMDET_C_API const char* commdet_error_message(const commdet_error* error);
 COMMDET_C_API void commdet_error_free(commdet_error* error);
 
@@ -79,20 +79,21 @@ COMMDET_C_API commdet_status commdet_graph_from_csr(int32_t vertices, int64_t en
 
 /* From edges in any order. Without weights, a repeated edge counts once. With weights, repeats add up, except
  * that an undirected list with every edge both ways at equal weight is the symmetric form of one graph. Host
- * arrays are copied. Device arrays are borrowed, and such a graph serves only as commdet_cluster's own. */
+ * arrays are copied, on the "threads" of `options`, which may be NULL. Device arrays are borrowed, and such a
+ * graph serves only as commdet_cluster's own. */
 COMMDET_C_API commdet_status commdet_graph_from_edges(int32_t vertices, int64_t edges, const int32_t* sources,
                                                       const int32_t* targets, const void* weights,
-                                                      uint32_t flags, commdet_graph** graph,
-                                                      commdet_error** error);
+                                                      uint32_t flags, const commdet_options* options,
+                                                      commdet_graph** graph, commdet_error** error);
 
 COMMDET_C_API void commdet_graph_free(commdet_graph* graph);
 
 /* Options. Their names are those of the fields of commdet::Options in cluster.hpp, and "backend", "threads",
  * "memory_limit" and "device" for a context. A setter refuses an unknown name and a value of the wrong kind;
- * the call that takes the options checks how they go together. */
+ * the call that takes the options checks how they go together. To go back to a default, make new options. */
 
 COMMDET_C_API commdet_status commdet_options_create(commdet_options** options, commdet_error** error);
-/* For any number, and for a switch, which is 0 or 1. */
+/* For any number, and for a switch, which is 0 or 1. "seed" takes the 64 bits as they are, without a sign. */
 COMMDET_C_API commdet_status commdet_options_set_integer(commdet_options* options, const char* name,
                                                          int64_t value, commdet_error** error);
 COMMDET_C_API commdet_status commdet_options_set_real(commdet_options* options, const char* name,
@@ -140,13 +141,13 @@ COMMDET_C_API commdet_status commdet_cluster(commdet_context* context, const com
                                              commdet_result** result, commdet_error** error);
 
 /* The objective's value for `count` labels, one a vertex, on a host graph. With NULL options, the modularity.
- */
+ * It runs on the host, and reads only the options that define the objective. */
 COMMDET_C_API commdet_status commdet_quality(const commdet_graph* graph, const int32_t* labels, int64_t count,
                                              const commdet_options* options, double* quality,
                                              commdet_error** error);
 
 /* Results. Their names are those of the fields of commdet::Result. An array lasts as long as the result, and
- * is empty if the call did not fill it. */
+ * is empty if the call did not fill it; of "levels" and "overlapping" there are then none. */
 
 /* "communities", "modularity", "quality", "resolution" or "gap"; "timed_out" or "proven", as 0 or 1; "cuda",
  * which is 1 if the call ran on a GPU; or the number of "levels" or of "overlapping" communities. */

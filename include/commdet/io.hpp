@@ -1,9 +1,9 @@
 // Reads and writes the files of commdet-gpu, by its rules; docs/formats.md has them.
 //
-// A path of "-" is standard input or output. Gzip is detected in reading, and chosen by ".gz" in writing.
-// Readers throw InvalidInput with the file and line, OutOfMemory or Cancelled. Writers throw InvalidInput for
-// a path that cannot be made or that names another format, and Error if writing fails; an existing file is
-// replaced only once the new one is whole.
+// A path of "-" is standard input or output, past any buffer of stdio. Gzip is detected in reading, and
+// chosen by ".gz" in writing. Readers throw InvalidInput with the file and line, OutOfMemory or Cancelled.
+// Writers throw InvalidInput for a path that cannot be made or that names another format, and Error if
+// writing fails; an existing file is replaced only once the new one is whole.
 #pragma once
 
 #include <memory>
@@ -26,7 +26,8 @@ class COMMDET_API VertexNames {
  public:
   /// "0" to "count - 1". Throws InvalidInput for a negative count.
   explicit VertexNames(Vertex count = 0);
-  /// Throws InvalidInput for a name that is empty, is repeated or has a line break or a control character.
+  /// Throws InvalidInput for a name that is empty or repeated, has a control character other than a tab, or
+  /// is not UTF-8.
   explicit VertexNames(std::vector<std::string> names);
 
   [[nodiscard]] Vertex size() const;
@@ -62,8 +63,9 @@ struct ReadOptions {
   /// "id" or "label": what names a vertex in GML, XML, JSON and Pajek.
   std::string names{};
 
-  /// As in ContextOptions and Control.
+  /// With 0, as many as a Context takes by default.
   int threads = 0;
+  /// A file that claims more vertices than fit in so many bytes is refused. Its edges are not counted.
   std::size_t memory_limit = 0;
   std::stop_token stop{};
 };

@@ -122,8 +122,8 @@ def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> R
     The same graph, options and seed give the same labels on any number of threads and on either backend,
     unless a time limit ends the search; `spectral` may differ between the backends.
 
-    An option that the method cannot honour is a ValueError. A time limit, in seconds, that ends before
-    there is any partition is a TimeoutError.
+    An option that the method cannot honour is a ValueError. A time limit that ends before there is any
+    partition is a TimeoutError. `Result` has what an option adds, such as `levels` and `confidence`.
 
     Options that say where and how the call runs:
         backend: "auto", "cpu" or "cuda".
@@ -142,8 +142,8 @@ def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> R
             name of a NetworkX or igraph attribute.
         fixed: a mapping of some vertices to the labels that they keep.
         previous: an earlier result, mapping or labels to update, keeping its ids. Fills `changes`.
-        bipartite: True takes the sides from a matrix's rows and columns, from sources and targets, or from
-            NetworkX's or igraph's attribute. Else an attribute's name, or the sides.
+        bipartite: each vertex's side, or an attribute's name. True takes the sides from a matrix's rows and
+            columns, from sources and targets, or from NetworkX's or igraph's attribute.
         layers, layer_weights: further graphs, matched by vertex name, and a weight for the graph and for each
             layer. The objective is the weighted sum of theirs.
     """

@@ -2,6 +2,7 @@
 #include "api/distributed.hpp"
 #include "api/option_table.hpp"
 #include "api/profile.hpp"
+#include "api/words.hpp"
 #include "convert.hpp"
 #include "drawing.hpp"
 #include "reading.hpp"
@@ -222,6 +223,24 @@ void add_sessions(nb::module_& module) {
   });
 }
 
+/// Empty for an array, which the package describes itself.
+std::string help_on(const api::OptionInfo& row) {
+  if (row.is_array()) return "";
+  std::string help = row.describe();
+  std::visit(
+      [&]<class Field>(Field Options::*member) {
+        if constexpr (std::is_same_v<Field, bool>) {
+          if (Options().*member) help += "; True by default";
+        } else if constexpr (std::is_enum_v<api::ValueOf<Field>>) {
+          const char* before = ". One of '";
+          for (const auto& word : api::words_of(api::ValueOf<Field>()))
+            help += std::exchange(before, ", '") + word.first + "'";
+        }
+      },
+      row.field);
+  return help;
+}
+
 void define(nb::module_& module) {
   nb::set_leak_warnings(false);  // idle sessions stay until the process ends
   module.attr("__version__") = version();
@@ -231,8 +250,7 @@ void define(nb::module_& module) {
   nb::dict options;
   for (const api::OptionInfo& row : api::option_table()) {
     const bool on_ranks = row.uses.has(api::Use::ranks) || row.uses.has(api::Use::each_rank);
-    options[row.name] =
-        nb::make_tuple(row.is_array() ? "" : row.describe(), row.uses.has(api::Use::score), on_ranks);
+    options[row.name] = nb::make_tuple(help_on(row), row.uses.has(api::Use::score), on_ranks);
   }
   module.attr("options") = options;
   nb::register_exception_translator(translate);

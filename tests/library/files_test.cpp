@@ -127,6 +127,7 @@ TEST_F(HostFiles, MistakesAreNamedAndLoseNoFile) {
   expect_refusal([&] { write_labels(old, input.names, result); }, "without a name");
   expect_refusal([] { (void)VertexNames({"a", "b", "a"}); }, "same name");
   expect_refusal([] { (void)VertexNames({"a", "b", "c\n"}); }, "vertex 2");
+  expect_refusal([] { (void)VertexNames({"a", "caf\xe9", "caf\xc3\xa9"}); }, "vertex 1");
   expect_refusal([&] { (void)input.names[6]; }, "no vertex 6");
   EXPECT_EQ(text_of("old.tsv"), "old");
 }

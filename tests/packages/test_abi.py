@@ -31,6 +31,12 @@ def check_against(present, folder, library, pattern, replacement):
     ("library", "pattern", "replacement", "message"),
     [
         ("libcommdet", r"(name='Options' size-in-bits=')\d+", r"\g<1>512", "raise the minor version"),
+        (
+            "libcommdet",
+            r"(?s)(<class-decl name='Communicator'.*?vtable-offset=')2",
+            r"\g<1>9",
+            "minor version",
+        ),
         ("libcommdet_c", "commdet_stop_request", "commdet_stop_now", "the C interface has changed"),
         ("libcommdet_c", r"<parameter [^>]*name='flags'/>", "", "the C interface has changed"),
         ("libcommdet_c", r"libcommdet_c\.so\.1", "libcommdet_c.so.0", "the C interface has changed"),

@@ -144,6 +144,15 @@ def test_the_other_kind_of_library(cuda, repository, tmp_path):
     install_and_consume(tmp_path / "build", tmp_path)
 
 
+def test_a_build_with_no_optional_library(repository, tmp_path):
+    absent = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("EXPAT", "ZLIB", "fmt")]
+    options = ["-DCOMMDET_CUDA=OFF", "-DCOMMDET_TOOL=AUTO", "-DCOMMDET_HIGHWAY=OFF", "-DCOMMDET_WERROR=ON"]
+    cmake_build(repository, tmp_path / "build", *absent, *options, *QUICK_BUILD)
+    prefix = install(tmp_path / "build", tmp_path)
+    assert not (prefix / "include/commdet/io.hpp").exists()
+    expect_a_c_interface(prefix, tmp_path)
+
+
 @pytest.mark.parametrize("cuda", WITH_AND_WITHOUT_CUDA)
 def test_fetched(cuda, repository, tmp_path):
     app = consume(tmp_path, f"-DSOURCE_URL={repository.as_uri()}", f"-DCOMMDET_CUDA={cuda}")

@@ -51,7 +51,10 @@ def address(array):
 
 def graph_of(form, vertices, entries, first, second, weights=None, flags=0):
     arrays = map(address, (first, second, weights))
-    return Handle("graph", f"graph_from_{form}", vertices, c_int64(entries), *arrays, c_uint32(flags))
+    options = [options_of(threads=2)] if form == "edges" else []
+    return Handle(
+        "graph", f"graph_from_{form}", vertices, c_int64(entries), *arrays, c_uint32(flags), *options
+    )
 
 
 def csr(matrix, flags=0):

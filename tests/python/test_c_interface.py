@@ -33,7 +33,7 @@ def test_the_version():
     "options",
     [
         {},
-        {"seed": 2**62, "resolution": 3, "effort": "fast", "threads": 2, "backend": "cpu"},
+        {"seed": 2**64 - 5, "resolution": 3, "effort": "fast", "threads": 2, "backend": "cpu"},
         {"objective": "cpm", "resolution": 0.05, "vertex_weights": THIRDS + 1.0, "max_size": 30.0},
         {"initial": THIRDS, "levels": True},
         {"previous": THIRDS * 50},
@@ -106,7 +106,7 @@ def test_a_graph_without_vertices():
     [
         ({"resolutoin": 1.0}, "there is no option 'resolutoin'; there are method, objective, resolution"),
         ({"method": "louvain"}, "method must be one of 'leiden'"),
-        ({"seed": -1}, "seed must be from 0 to"),
+        ({"memory_limit": -1}, "memory_limit must be from 0 to"),
         ({"cuts": 2**31}, "cuts must be from 0 to 2147483647"),
         ({"overlap": 2}, "overlap must be from 0 to 1"),
         ({"cuts": 2.5}, "cuts is set with commdet_options_set_integer"),

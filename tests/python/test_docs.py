@@ -45,7 +45,7 @@ def test_commands(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_compiled_examples_are_the_tested_ones(page):
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+    for target in re.findall(r"(?<!\[[&=])\]\((?!https?:)([^)#]+)", page.read_text()):
         assert (page.parent / target).exists(), target
     sources = [*CHECKOUT.glob("examples/*.c*"), CHECKOUT / "tests/packages/consumer/CMakeLists.txt"]
     tested = {line.strip() for source in sources for line in source.read_text().splitlines()}

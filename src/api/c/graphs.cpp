@@ -23,13 +23,13 @@ auto weights_of(const void* weights, std::int64_t count, std::uint32_t flags) {
 }
 
 /// The columns are in host memory.
-Graph built_from(const DeviceEdges& columns) {
+Graph built_from(const DeviceEdges& columns, int threads) {
   std::vector<Edge> edges(columns.sources.size());
   for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = {columns.sources[i], columns.targets[i]};
   std::vector<double> widened;
   if (const auto* narrow = std::get_if<1>(&columns.weights)) widened.assign(narrow->begin(), narrow->end());
   const auto* wide = std::get_if<0>(&columns.weights);
-  return Graph({columns.vertices, edges, wide != nullptr ? *wide : widened, columns.directed});
+  return Graph({columns.vertices, edges, wide != nullptr ? *wide : widened, columns.directed}, threads);
 }
 
 }  // namespace
@@ -59,14 +59,15 @@ commdet_status commdet_graph_from_csr(int32_t vertices, int64_t entries, const v
 
 commdet_status commdet_graph_from_edges(int32_t vertices, int64_t edges, const int32_t* sources,
                                         const int32_t* targets, const void* weights, uint32_t flags,
-                                        commdet_graph** graph, commdet_error** error) {
+                                        const commdet_options* options, commdet_graph** graph,
+                                        commdet_error** error) {
   return c::create(graph, "graph", error, [&] {
     c::check_graph(vertices, flags, COMMDET_DIRECTED | COMMDET_ON_DEVICE | COMMDET_WEIGHTS_32);
     const DeviceEdges columns{vertices, c::given_array(sources, edges, "sources"),
                               c::given_array(targets, edges, "targets"), c::weights_of(weights, edges, flags),
                               (flags & COMMDET_DIRECTED) != 0};
     if ((flags & COMMDET_ON_DEVICE) != 0) return commdet_graph{.edges = columns};
-    commdet_graph made{.owned = c::built_from(columns)};
+    commdet_graph made{.owned = c::built_from(columns, options != nullptr ? options->context.threads : 0)};
     made.view = made.owned.view();  // moving a Graph leaves its arrays where they are
     return made;
   });

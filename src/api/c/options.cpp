@@ -35,7 +35,7 @@ void assign(commdet_options& options, const std::string& name, Field& field, con
     field = api::value_for(api::words_of(Value()), value, name);
   } else if constexpr (std::is_integral_v<Value> && std::is_integral_v<Given>) {
     constexpr auto kMost = static_cast<std::uint64_t>(std::numeric_limits<Value>::max());
-    if (value < 0 || std::cmp_greater(value, kMost))
+    if (name != "seed" && (value < 0 || std::cmp_greater(value, kMost)))
       throw InvalidInput(name + " must be from 0 to " + std::to_string(kMost) + ", not " +
                          std::to_string(value));
     field = static_cast<Value>(value);

@@ -6,6 +6,7 @@
 #include "commdet/io.hpp"
 #include "io/graph_file.hpp"
 #include "io/labels.hpp"
+#include "io/text/decoder.hpp"
 #include "io/write/dendrogram.hpp"
 #include "io/write/graphs.hpp"
 #include "io/write/vertices.hpp"
@@ -50,6 +51,10 @@ read::Options options_for_reader(const ReadOptions& given) {
           .threads = given.threads,
           .memory_limit = given.memory_limit,
           .stop = given.stop};
+}
+
+bool is_fit(std::string_view name) {
+  return read::is_fit_name(name) && read::valid_utf8(name).size() == name.size();
 }
 
 void require_as_many(std::int64_t count, const char* what, const VertexNames& names) {
@@ -101,9 +106,9 @@ VertexNames::VertexNames(Vertex count) {
 }
 
 VertexNames::VertexNames(std::vector<std::string> names) {
-  if (const auto unfit = std::ranges::find_if_not(names, read::is_fit_name); unfit != names.end())
-    throw InvalidInput(
-        fmt::format("the name of vertex {} is empty or has a control character", unfit - names.begin()));
+  if (const auto unfit = std::ranges::find_if_not(names, is_fit); unfit != names.end())
+    throw InvalidInput(fmt::format("the name of vertex {} is empty, has a control character or is not UTF-8",
+                                   unfit - names.begin()));
   api::guarded([&] {
     std::optional<read::Names> listed = read::Names::listed(std::move(names));
     if (!listed) throw InvalidInput("two vertices have the same name");

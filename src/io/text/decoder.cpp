@@ -108,16 +108,21 @@ void Decoder::convert_from(const std::string& encoding) {
   converted_.resize(kBlockBytes);
 }
 
-std::string_view Decoder::take_utf8() {
-  std::size_t valid = is_ascii(pending_) ? pending_.size() : 0;
-  while (valid < pending_.size()) {
-    const std::size_t length = (pending_[valid] & 0x80) == 0 ? 1 : sequence_length(pending_.substr(valid));
+std::string_view valid_utf8(std::string_view bytes) {
+  std::size_t valid = 0;
+  while (valid < bytes.size()) {
+    const std::size_t length = (bytes[valid] & 0x80) == 0 ? 1 : sequence_length(bytes.substr(valid));
     if (length == 0) break;
-    if (length > 1 && encoding_.empty()) encoding_ = "UTF-8";
     valid += length;
   }
-  const std::string_view text = pending_.substr(0, valid);
-  pending_.remove_prefix(valid);
+  return bytes.substr(0, valid);
+}
+
+std::string_view Decoder::take_utf8() {
+  const bool plain = is_ascii(pending_);
+  const std::string_view text = plain ? pending_ : valid_utf8(pending_);
+  if (!plain && encoding_.empty() && !is_ascii(text)) encoding_ = "UTF-8";
+  pending_.remove_prefix(text.size());
   return text;
 }
 

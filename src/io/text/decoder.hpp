@@ -10,6 +10,9 @@
 
 namespace commdet::read {
 
+/// The longest start of the bytes that is UTF-8.
+std::string_view valid_utf8(std::string_view bytes);
+
 class Decoder {
  public:
   /// With an empty `encoding`, the bytes decide.

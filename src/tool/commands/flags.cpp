@@ -81,20 +81,20 @@ constexpr const char* kSteeringHeading = "Steering leiden";
 
 const char* heading_of(const api::OptionInfo& row) {
   if (row.uses.has(Use::score)) return kObjectiveHeading;
-  if (!row.needs) return "Options";
-  return api::info_of(Method::leiden).has(*row.needs) ? kSteeringHeading : "The other methods";
+  if (row.needs == Feature::steering) return kSteeringHeading;
+  return !row.needs || api::info_of(Method::leiden).has(*row.needs) ? "Options" : "The other methods";
 }
 
 template <class Field>
-void add_flag_for(CLI::App& app, const api::OptionInfo& row, Field& field) {
+void add_flag_for(CLI::App& app, const api::OptionInfo& row, Field& field, std::string help) {
   using Value = api::ValueOf<Field>;
   std::string name = row.name;
   std::ranges::replace(name, '_', '-');
   const std::string flag = "--" + name;
-  const std::string help = row.describe() + (std::is_same_v<Value, Method> ? help_on_methods() : "");
+  if (std::is_same_v<Value, Method>) help += help_on_methods();
   if constexpr (std::is_same_v<Value, bool>) {
     field ? app.add_flag_callback(
-                "--no-" + name, [&field] { field = false; }, help)
+                "--no-" + name, [&field] { field = false; }, "Do without " + help)
           : app.add_flag(flag, field, help);
   } else if constexpr (std::is_enum_v<Value>) {
     add_choice(app, flag, field, api::words_of(Value()), help);
@@ -110,8 +110,10 @@ void add_flag_for(CLI::App& app, const api::OptionInfo& row, Field& field) {
 void add_options(CLI::App& app, Options& options, Use use) {
   for (const api::OptionInfo& row : api::option_table()) {
     if (!row.uses.has(Use::flag) || !row.uses.has(use)) continue;
-    add_group(app, heading_of(row),
-              [&] { std::visit([&](auto member) { add_flag_for(app, row, options.*member); }, row.field); });
+    const std::string help = use == Use::score ? row.help : row.describe();
+    add_group(app, heading_of(row), [&] {
+      std::visit([&](auto member) { add_flag_for(app, row, options.*member, help); }, row.field);
+    });
   }
 }
 
