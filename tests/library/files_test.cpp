@@ -72,7 +72,8 @@ TEST_F(HostFiles, EachReadOptionActs) {
   EXPECT_TRUE(
       std::get<0>(read_graph(file("w.txt", "1 2 5\n"), {.unweighted = true}).graph.view().weights).empty());
   EXPECT_EQ(read_graph(file("c.txt", "#a b\nb c\n"), {.comments = false}).names[0], "#a");
-  EXPECT_EQ(read_graph(file("e.txt", "a \xe0\n"), {.encoding = "CP1251"}).names[1], "\xd0\xb0");
+  EXPECT_EQ(read_graph(file("e.txt", "a \xc3\xa9\n")).names[1], "\xc3\xa9");
+  EXPECT_THROW((void)read_graph(path("e.txt"), {.encoding = "ASCII"}), InvalidInput);
   EXPECT_EQ(read_graph(file("l.gml", "graph [ node [ id 7 label \"x\" ] ]"), {.names = "id"}).names[0], "7");
   const std::string matrix = file("m.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n");
   EXPECT_EQ(read_graph(matrix, {.bipartite = true}).graph.vertices(), 4);
