@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "cuda/fixture.hpp"
+#include "engine/on_device.hpp"
 #include "methods/shortest_path/kernels.hpp"
 #include "support/engines.hpp"
 

@@ -1,6 +1,7 @@
 // Hop distances against breadth-first search, and weighted ones against Bellman-Ford.
 #include <algorithm>
 
+#include "engine/on_device.hpp"
 #include "methods/host_level.hpp"
 #include "methods/shortest_path/paths.hpp"
 #include "support/engines.hpp"

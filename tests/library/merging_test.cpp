@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "methods/agglomerative/kernels.hpp"
 #include "methods/agglomerative/mutual_pairs.hpp"
 #include "reference/modules.hpp"

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <set>
 
+#include "engine/on_device.hpp"
 #include "methods/overlap/kernels.hpp"
 #include "reference/modules.hpp"
 #include "support/engines.hpp"

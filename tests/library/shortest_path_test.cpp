@@ -1,6 +1,7 @@
 // What shortest-path makes of its dendrogram.
 #include <algorithm>
 
+#include "engine/on_device.hpp"
 #include "methods/shortest_path/kernels.hpp"
 #include "support/engines.hpp"
 

@@ -1,7 +1,6 @@
 // The kernels of locally optimal merging. Call them through engine::on_device.
 #pragma once
 
-#include "engine/on_device.hpp"
 #include "methods/agglomerative/merges.hpp"
 #include "methods/call.hpp"
 

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "methods/agglomerative/agglomerative.hpp"
 #include "methods/agglomerative/kernels.hpp"
 #include "methods/agglomerative/mutual_pairs.hpp"

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "methods/divisive/kernels.hpp"
 
 namespace commdet::methods {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/on_device.hpp"
+#include "engine/engine.hpp"
 
 namespace commdet::methods {
 

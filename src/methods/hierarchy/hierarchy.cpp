@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "methods/hierarchy/kernels.hpp"
 
 namespace commdet::methods {

@@ -1,7 +1,6 @@
 // The kernels of overlapping communities. Call them through engine::on_device.
 #pragma once
 
-#include "engine/on_device.hpp"
 #include "methods/call.hpp"
 
 namespace commdet::methods {

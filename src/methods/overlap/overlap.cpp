@@ -12,6 +12,7 @@
 
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "methods/finishing.hpp"
 #include "methods/host_level.hpp"
 #include "methods/overlap/kernels.hpp"

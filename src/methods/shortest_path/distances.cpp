@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "engine/on_device.hpp"
 #include "methods/host_level.hpp"
 #include "methods/shortest_path/paths.hpp"
 

@@ -1,7 +1,6 @@
 // The kernels of clustering by shortest paths. Call them through engine::on_device.
 #pragma once
 
-#include "engine/on_device.hpp"
 #include "methods/call.hpp"
 #include "methods/shortest_path/cluster_rows.hpp"
 

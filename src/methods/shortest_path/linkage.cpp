@@ -11,6 +11,7 @@
 #include <bit>
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "methods/shortest_path/kernels.hpp"
 
 namespace commdet::methods {

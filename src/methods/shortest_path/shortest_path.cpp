@@ -11,6 +11,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/on_device.hpp"
 #include "graph/labels.hpp"
 #include "methods/shortest_path/distances.hpp"
 #include "methods/shortest_path/kernels.hpp"
