@@ -1,5 +1,4 @@
-// How a method reaches the kernels that are its own; "Adding a method" in docs/architecture.md has an
-// example.
+// How a method reaches its own kernels; see "Adding a method" in docs/architecture.md.
 #pragma once
 
 #include "engine/engine.hpp"
