@@ -111,7 +111,7 @@ class LinkQueue {
   }
 
   using Reals = simd::Vector<double>;
-  static constexpr auto kReals = simd::kAll<double>;
+  static constexpr auto kReals = simd::All<double>();
 
   /// A value for each of a block's lanes.
   struct Doubles {
@@ -122,14 +122,14 @@ class LinkQueue {
   /// A volume is below 2^52, so it converts by becoming the mantissa of 2^52.
   COMMDET_SIMD static Reals to_doubles(const Weight* volumes) {
     const Reals offset = hn::Set(kReals, 0x1p52);
-    return hn::Sub(hn::Or(hn::BitCast(kReals, hn::LoadU(simd::kAll<Weight>, volumes)), offset), offset);
+    return hn::Sub(hn::Or(hn::BitCast(kReals, hn::LoadU(simd::All<Weight>(), volumes)), offset), offset);
   }
 
   /// The bits of a block's values in single precision.
   COMMDET_SIMD static simd::Lanes to_float_bits(const Doubles& values) {
     using namespace simd;
-    constexpr auto kFew = kAsMany<float, double>;
-    return hn::BitCast(kInts, hn::Combine(kAll<float>, hn::DemoteTo(kFew, values.halves[1]),
+    constexpr auto kFew = AsMany<float, double>();
+    return hn::BitCast(kInts, hn::Combine(All<float>(), hn::DemoteTo(kFew, values.halves[1]),
                                           hn::DemoteTo(kFew, values.halves[0])));
   }
 
@@ -172,7 +172,7 @@ class LinkQueue {
       Reals& cost = costs.halves[half];
       cost = hn::Mul(hn::Set(kReals, evaluator.per_volume), to_doubles(block.volumes + half * kHalf));
       if constexpr (std::is_same_v<Costs, Doubles>) cost = hn::Add(cost, extra.halves[half]);
-      const Reals link = hn::PromoteTo(kReals, hn::Load(kAsMany<std::int32_t, double>, sums + half * kHalf));
+      const Reals link = hn::PromoteTo(kReals, hn::Load(AsMany<std::int32_t, double>(), sums + half * kHalf));
       gains.halves[half] = hn::Sub(hn::Sub(link, cost), hn::Set(kReals, evaluator.stay));
     }
     Lanes gain = to_float_bits(gains);
@@ -184,7 +184,7 @@ class LinkQueue {
       gain = hn::Max(hn::Sub(hn::Max(gain, zero), root), zero);
     }
     // The product wraps, so it is taken without sign.
-    constexpr auto kWords = kAll<std::uint32_t>;
+    constexpr auto kWords = All<std::uint32_t>();
     const Lanes salted = hn::Xor(load(block.labels), broadcast(evaluator.salt));
     const Lanes hash = hn::BitCast(kInts, hn::Mul(hn::BitCast(kWords, salted), hn::Set(kWords, kGolden)));
     // A choice is never a NaN as a double, and those that are not negative sort as their bits do.

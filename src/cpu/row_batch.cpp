@@ -101,7 +101,7 @@ COMMDET_SIMD void RowBatch<Sum>::scan_with_simd() {
     first[row + 1] = kept += __builtin_popcount(is_cut);
   }
   // A row's two sums fit 32 bits, so they are added up together, as the halves of 64-bit lanes.
-  constexpr auto kPairs = kAll<std::uint64_t>;
+  constexpr auto kPairs = All<std::uint64_t>();
   Lanes before = hn::Zero(kInts);
   for (int row = 0; row < rows; ++row) {
     const Lanes after = hn::Add(hn::InterleaveLower(kInts, inside_after[row], cut_after[row]),

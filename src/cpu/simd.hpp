@@ -40,15 +40,15 @@ namespace simd {
 
 /// Highway's tags: a full vector of T, and as many lanes of T as a full vector of Wide has.
 template <class T>
-constexpr hn::ScalableTag<T> kAll;
+using All = hn::ScalableTag<T>;
 template <class T, class Wide>
-constexpr hn::Rebind<T, hn::ScalableTag<Wide>> kAsMany;
+using AsMany = hn::Rebind<T, All<Wide>>;
 
 template <class T>
-using Vector = hn::Vec<hn::ScalableTag<T>>;
+using Vector = hn::Vec<All<T>>;
 using Lanes = Vector<std::int32_t>;
-using LaneMask = hn::Mask<hn::ScalableTag<std::int32_t>>;
-inline constexpr auto kInts = kAll<std::int32_t>;
+using LaneMask = hn::Mask<All<std::int32_t>>;
+inline constexpr auto kInts = All<std::int32_t>();
 constexpr int kLanes = kVectorBytes / 4;
 static_assert(sizeof(Lanes) == kVectorBytes);
 
@@ -103,7 +103,7 @@ inline constexpr auto kLaneLists = [] {
 /// Moves the lanes whose bits are set to the front. Highway 1.0's own Compress builds its table on the stack.
 COMMDET_SIMD inline Lanes compress(Lanes values, unsigned bits) {
   const Lanes list =
-      hn::PromoteTo(kInts, hn::LoadU(kAsMany<std::uint8_t, std::int32_t>, kLaneLists[bits].data()));
+      hn::PromoteTo(kInts, hn::LoadU(AsMany<std::uint8_t, std::int32_t>(), kLaneLists[bits].data()));
   return hn::TableLookupLanes(values, hn::IndicesFromVec(kInts, list));
 }
 

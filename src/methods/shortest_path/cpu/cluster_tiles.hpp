@@ -23,7 +23,7 @@ T least_of_tile(const T* tile) {
 #if COMMDET_HAS_SIMD
 COMMDET_SIMD inline std::uint64_t at_most_simd(const std::uint32_t* tile, std::uint32_t limit) {
   using namespace simd;
-  constexpr auto kWords = kAll<std::uint32_t>;
+  constexpr auto kWords = All<std::uint32_t>();
   std::uint64_t bits = 0;
   for (int i = 0; i < kRowTile; i += kLanes) {
     const auto entries = hn::LoadU(kWords, tile + i);
@@ -102,7 +102,7 @@ struct RowTable {
                                       [[maybe_unused]] std::uint32_t* tile) const {
 #if COMMDET_HAS_SIMD
     using namespace simd;
-    constexpr auto kShorts = kAll<std::int16_t>;
+    constexpr auto kShorts = All<std::int16_t>();
     constexpr int kEach = 2 * kLanes;
     constexpr int kVectors = kRowTile / kEach;
     Vector<std::int16_t> sums[kVectors];
@@ -113,14 +113,14 @@ struct RowTable {
       const Hops* from = vertex_row(scan.vertices[source]) + at;
 #pragma GCC unroll 8
       for (int i = 0; i < kVectors; ++i) {
-        const auto hops = hn::PromoteTo(kShorts, hn::LoadU(kAsMany<Hops, std::int16_t>, from + i * kEach));
+        const auto hops = hn::PromoteTo(kShorts, hn::LoadU(AsMany<Hops, std::int16_t>(), from + i * kEach));
         sums[i] = hn::Add(sums[i], hops);
         farthest[i] = hn::Max(farthest[i], hops);
       }
     }
 #pragma GCC unroll 8
     for (int i = 0; i < kVectors; ++i) {
-      constexpr auto kHalf = kAsMany<std::int16_t, std::int32_t>;
+      constexpr auto kHalf = AsMany<std::int16_t, std::int32_t>();
       const auto far = hn::VecFromMask(kShorts, hn::Eq(farthest[i], hn::Set(kShorts, UINT8_MAX)));
       const auto entries = hn::Or(sums[i], far);
       store(tile + i * kEach, hn::PromoteTo(kInts, hn::LowerHalf(kHalf, entries)));

@@ -139,10 +139,10 @@ class Strip<std::uint8_t> {
 #if COMMDET_HAS_SIMD
   COMMDET_SIMD static void write_simd(std::uint8_t* row, const Sources* bits, int planes) {
     using namespace simd;
-    constexpr auto kBytes = kAll<std::uint8_t>;
+    constexpr auto kBytes = All<std::uint8_t>();
     // Each lane tests its own bit of a word that all lanes are given.
     const auto byte_of_bit = hn::ShiftRight<3>(hn::Iota(kBytes, 0));
-    const auto bit_in_byte = hn::BitCast(kBytes, hn::Set(kAll<std::uint64_t>, 0x8040201008040201));
+    const auto bit_in_byte = hn::BitCast(kBytes, hn::Set(All<std::uint64_t>(), 0x8040201008040201));
     constexpr int kWordBytes = kVectorBytes / 8;
     constexpr int kVectors = 4;
     for (int first = 0; first < Sources::kSources / kVectorBytes; first += kVectors) {
