@@ -11,6 +11,8 @@
 
 #if COMMDET_HAS_SIMD
 #define HWY_COMPILE_ONLY_STATIC
+// Its assertions, which unoptimised and sanitised builds turn on, would call its library.
+#define HWY_IS_DEBUG_BUILD 0
 #if defined(__x86_64__)
 // Highway may then assume no more than COMMDET_SIMD allows.
 #define HWY_BASELINE_TARGETS HWY_AVX2
