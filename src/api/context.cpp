@@ -17,10 +17,7 @@ std::uint64_t bit_of(int device) { return std::uint64_t{1} << (static_cast<unsig
 }  // namespace
 
 Engines::Engines(const ContextOptions& options) : options_(options) {
-  using runtime::kMostThreads;
-  if (options.threads < 0 || options.threads > kMostThreads) {
-    throw InvalidInput("the number of threads must be from 0 to " + std::to_string(kMostThreads));
-  }
+  runtime::check_threads(options.threads);
   options_.threads = runtime::threads_or_default(options.threads);
   if (options.backend == Backend::cuda) gpu();
 }

@@ -10,6 +10,8 @@
 #include <thread>
 #include <vector>
 
+#include "commdet/errors.hpp"
+
 // Null unless the program itself uses OpenMP, whose setting then applies here too.
 extern "C" int omp_get_max_threads() __attribute__((weak, visibility("default")));
 
@@ -99,6 +101,11 @@ std::optional<int> processor_quota(const std::string& root) {
     least = std::min(processors, least.value_or(processors));
   }
   return least;
+}
+
+void check_threads(int wanted) {
+  if (wanted < 0 || wanted > kMostThreads)
+    throw InvalidInput("the number of threads must be from 0 to " + std::to_string(kMostThreads));
 }
 
 int threads_or_default(int wanted) {

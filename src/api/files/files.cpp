@@ -30,8 +30,7 @@ struct VertexNamesAccess {
 namespace {
 
 read::Options options_for_reader(const ReadOptions& given) {
-  if (given.threads < 0 || given.threads > runtime::kMostThreads)
-    throw InvalidInput("the number of threads must be from 0 to " + std::to_string(runtime::kMostThreads));
+  runtime::check_threads(given.threads);
   return {.format = given.format.empty() ? read::Format::detect : read::format_named(given.format),
           .directed = given.directed || given.bipartite,
           .unweighted = given.unweighted,
