@@ -1,5 +1,6 @@
 #include "results.hpp"
 
+#include "api/linkage_matrix.hpp"
 #include "api/method_table.hpp"
 #include "api/words.hpp"
 
@@ -50,14 +51,8 @@ nb::dict fields_of(Result result, const Options& options) {
     for (const Forces& forces : result.forces) cells.insert(cells.end(), {forces.inside, forces.outside});
     fields["forces"] = to_numpy(std::move(cells), 2);
   }
-  if (gives(options, Feature::dendrogram)) {
-    std::vector<double> cells;
-    for (const Merge& merge : result.dendrogram) {
-      cells.insert(cells.end(), {static_cast<double>(merge.first), static_cast<double>(merge.second),
-                                 merge.height, static_cast<double>(merge.size)});
-    }
-    fields["dendrogram"] = to_numpy(std::move(cells), 4);
-  }
+  if (gives(options, Feature::dendrogram))
+    fields["dendrogram"] = to_numpy(api::linkage_matrix(result.dendrogram), 4);
   if (gives(options, Feature::splits)) {
     nb::list splits;
     for (const Split& each : result.splits)

@@ -1,5 +1,6 @@
 // Contexts, cancellation, and the calls that do the work.
 #include "api/c/handles.hpp"
+#include "api/linkage_matrix.hpp"
 
 using namespace commdet;
 
@@ -38,11 +39,7 @@ commdet_status commdet_cluster(commdet_context* context, const commdet_graph* gr
 
     commdet_result made{input.edges ? cluster_edges(place, *input.edges, search, control)
                                     : cluster(place, input.view, search, control)};
-    for (const Merge& merge : made.found.dendrogram) {
-      made.linkage_matrix.insert(made.linkage_matrix.end(),
-                                 {static_cast<double>(merge.first), static_cast<double>(merge.second),
-                                  merge.height, static_cast<double>(merge.size)});
-    }
+    made.linkage_matrix = api::linkage_matrix(made.found.dendrogram);
     return made;
   });
 }
