@@ -7,6 +7,7 @@
 
 #include "commdet/commdet.hpp"
 #include "commdet/io.hpp"
+#include "support/harness.hpp"
 
 namespace commdet {
 namespace {
@@ -31,15 +32,6 @@ class HostFiles : public testing::Test {
   static Result clustered(const NamedGraph& input, const Options& options = {}) {
     Context context({.backend = Backend::cpu});
     return cluster(context, input.graph.view(), options);
-  }
-  template <class Call>
-  static void expect_refusal(const Call& call, const std::string& part) {
-    try {
-      call();
-      ADD_FAILURE() << "nothing said: " << part;
-    } catch (const InvalidInput& error) {
-      EXPECT_NE(std::string(error.what()).find(part), std::string::npos) << error.what();
-    }
   }
 
  private:
@@ -115,21 +107,24 @@ TEST_F(HostFiles, MistakesAreNamedAndLoseNoFile) {
   const NamedGraph input = triangles();
   Result result = clustered(input);
   const std::string old = file("old.tsv", "old");
-  expect_refusal([&] { (void)read_graph(file("bad.txt", "1 2 1\n2 3 -1\n")); }, "bad.txt:2");
-  expect_refusal([&] { (void)read_graph(old, {.format = "dot"}); }, "dot");
-  expect_refusal([&] { (void)read_graph(old, {.names = "title"}); }, "'id', 'label'");
-  expect_refusal([&] { write_labels(old, VertexNames(5), result); }, "6 labels for 5 names");
-  expect_refusal([&] { write_labels(path("l.parquet"), input.names, result); }, "l.parquet");
-  expect_refusal([&] { write_levels(old, input.names, result); }, "no levels");
-  expect_refusal([&] { write_dendrogram(old, input.names, result); }, "no dendrogram");
+  test::expect_failure<InvalidInput>([&] { (void)read_graph(file("bad.txt", "1 2 1\n2 3 -1\n")); },
+                                     "bad.txt:2");
+  test::expect_failure<InvalidInput>([&] { (void)read_graph(old, {.format = "dot"}); }, "dot");
+  test::expect_failure<InvalidInput>([&] { (void)read_graph(old, {.names = "title"}); }, "'id', 'label'");
+  test::expect_failure<InvalidInput>([&] { write_labels(old, VertexNames(5), result); },
+                                     "6 labels for 5 names");
+  test::expect_failure<InvalidInput>([&] { write_labels(path("l.parquet"), input.names, result); },
+                                     "l.parquet");
+  test::expect_failure<InvalidInput>([&] { write_levels(old, input.names, result); }, "no levels");
+  test::expect_failure<InvalidInput>([&] { write_dendrogram(old, input.names, result); }, "no dendrogram");
   result.dendrogram.assign(5, {0, 1, 1, 2});
-  expect_refusal([&] { write_dendrogram(old, input.names, result); }, "merge 1");
+  test::expect_failure<InvalidInput>([&] { write_dendrogram(old, input.names, result); }, "merge 1");
   result.overlapping = {{6}};
-  expect_refusal([&] { write_labels(old, input.names, result); }, "without a name");
-  expect_refusal([] { (void)VertexNames({"a", "b", "a"}); }, "same name");
-  expect_refusal([] { (void)VertexNames({"a", "b", "c\n"}); }, "vertex 2");
-  expect_refusal([] { (void)VertexNames({"a", "caf\xe9", "caf\xc3\xa9"}); }, "vertex 1");
-  expect_refusal([&] { (void)input.names[6]; }, "no vertex 6");
+  test::expect_failure<InvalidInput>([&] { write_labels(old, input.names, result); }, "without a name");
+  test::expect_failure<InvalidInput>([] { (void)VertexNames({"a", "b", "a"}); }, "same name");
+  test::expect_failure<InvalidInput>([] { (void)VertexNames({"a", "b", "c\n"}); }, "vertex 2");
+  test::expect_failure<InvalidInput>([] { (void)VertexNames({"a", "caf\xe9", "caf\xc3\xa9"}); }, "vertex 1");
+  test::expect_failure<InvalidInput>([&] { (void)input.names[6]; }, "no vertex 6");
   EXPECT_EQ(text_of("old.tsv"), "old");
 }
 
