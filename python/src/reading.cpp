@@ -3,6 +3,7 @@
 #include "graph/builder.hpp"
 #include "io/graph_file.hpp"
 #include "io/table/attributes.hpp"
+#include "io/table/cytoscape.hpp"
 #include "io/table/doubtful_names.hpp"
 #include "io/table/edge_columns.hpp"
 #include "io/table/matrix_rules.hpp"

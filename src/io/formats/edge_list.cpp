@@ -4,6 +4,7 @@
 
 #include "io/formats/formats.hpp"
 #include "io/formats/matrix.hpp"
+#include "io/table/cytoscape.hpp"
 #include "io/table/doubtful_names.hpp"
 #include "io/table/edge_columns.hpp"
 #include "io/table/foreign.hpp"

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "io/table/edge_columns.hpp"
+#include "io/table/cytoscape.hpp"
 #include "io/text/numbers.hpp"
 
 namespace commdet::read {
