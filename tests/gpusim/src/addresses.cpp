@@ -118,7 +118,7 @@ const u8* checked_bytes(Warp& warp, const Instruction& instr, Space space, int l
   return found.bytes[lane];
 }
 
-void count_sectors(Warp& warp, const Accesses& accesses) {
+void count_sectors(Warp& warp, const Instruction& instr, const Accesses& accesses) {
   if (accesses.global == 0) return;
   u64 seen[kLanes];
   int count = 0;
@@ -133,6 +133,7 @@ void count_sectors(Warp& warp, const Accesses& accesses) {
     word |= bit;
   });
   warp.counts->sectors += count;
+  instr.sectors += count;
 }
 
 void begin_atomic_counts() { atomic_counts().begin_launch(); }

@@ -20,7 +20,7 @@ constexpr u64 in_each_byte(u8 byte, u64 size) {
 
 /// Finds the bytes at each lane's address plus the instruction's offset; faults when invalid or misaligned.
 void locate(Warp& warp, const Instruction& instr, const u64* addresses, u32 lanes, u64 size, Accesses& found);
-void count_sectors(Warp& warp, const Accesses& accesses);
+void count_sectors(Warp& warp, const Instruction& instr, const Accesses& accesses);
 /// For each launch.
 void begin_atomic_counts();
 void count_atomics(Warp& warp, const Accesses& accesses);

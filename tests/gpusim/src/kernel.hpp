@@ -116,6 +116,9 @@ struct Instruction {
   u64 offset = 0;    // bytes added to an address
   int location = 0;  // an index into Kernel::locations
   std::string_view text;
+  // Its part of the kernel's counts, for GPUSIM_PROFILE.
+  mutable u64 executed = 0;
+  mutable u64 sectors = 0;
 };
 
 /// A source line, and the call that it was inlined into. Location 0 stands for none.

@@ -15,7 +15,7 @@ void check_written(const Warp& warp, const Instruction& instr, const Accesses& a
 }
 
 void account(Warp& warp, const Instruction& instr, const Accesses& accesses, Use use) {
-  count_sectors(warp, accesses);
+  count_sectors(warp, instr, accesses);
   if ((accesses.global | accesses.shared) == 0 || !checking()) return;
   check_races(warp, instr, accesses, use);
   if (instr.strong) note_flags(warp, instr, accesses, use);

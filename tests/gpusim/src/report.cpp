@@ -1,4 +1,4 @@
-// The end of the process: writes the counts to GPUSIM_REPORT, as JSON.
+// The end of the process: writes the counts to GPUSIM_REPORT, and by source line to GPUSIM_PROFILE.
 #include <cxxabi.h>
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "arena.hpp"
+#include "kernel.hpp"
 #include "runtime.hpp"
 
 namespace gpusim {
@@ -60,9 +61,40 @@ void write_report() {
   out << "]}\n";
 }
 
+/// The line, after those of the calls that it is inlined into.
+std::string stack_of(const Kernel& kernel, int location) {
+  std::string stack;
+  for (int at = location; at != 0; at = kernel.locations[at].caller) {
+    const Location& place = kernel.locations[at];
+    const std::string file(place.file.substr(place.file.rfind('/') + 1));
+    stack.insert(0, file + ":" + std::to_string(place.line) + (stack.empty() ? "" : ";"));
+  }
+  return stack;
+}
+
+void write_profile() {
+  const char* path = std::getenv("GPUSIM_PROFILE");
+  if (path == nullptr || counts().contexts.empty()) return;
+  std::ofstream out(path);
+  out << "kernel\tstack\twarp_instructions\tsectors\n";
+  for_each_kernel([&](const Kernel& kernel) {
+    std::map<std::string, std::pair<u64, u64>> lines;
+    for (const Instruction& instr : kernel.code) {
+      if (instr.executed == 0) continue;
+      auto& [executed, sectors] = lines[stack_of(kernel, instr.location)];
+      executed += instr.executed;
+      sectors += instr.sectors;
+    }
+    const std::string name = readable(kernel.name);
+    for (const auto& [stack, sums] : lines)
+      out << name << '\t' << stack << '\t' << sums.first << '\t' << sums.second << '\n';
+  });
+}
+
 [[gnu::destructor]] void end_process() {
   finish_all_work();
   write_report();
+  write_profile();
   if (settings().every_kernel) require_every_kernel();
 }
 

@@ -10,6 +10,8 @@
 
 namespace gpusim {
 
+struct Kernel;
+
 // The limits of compute capability 8.0.
 constexpr int kMaxBlocksPerMultiprocessor = 32;
 constexpr int kMaxThreadsPerMultiprocessor = 2048;
@@ -30,6 +32,8 @@ void enqueue(cudaStream_t stream, std::function<void()> work);
 void finish_all_work();
 /// Faults if the program has a kernel that has not run.
 void require_every_kernel();
+/// Calls `visit` on each kernel that has been used.
+void for_each_kernel(const std::function<void(const Kernel&)>& visit);
 /// The device address of a __device__ or __constant__ variable, given its host symbol.
 u8* address_of(const void* variable);
 

@@ -110,6 +110,12 @@ void gpusim::require_every_kernel() {
   if (!idle.empty()) fault("these kernels never ran:" + idle);
 }
 
+void gpusim::for_each_kernel(const std::function<void(const Kernel&)>& visit) {
+  for (const auto& [host, symbol] : symbols()) {
+    if (symbol.lowered) visit(*symbol.lowered);
+  }
+}
+
 u8* gpusim::address_of(const void* variable) {
   const auto guard = lock_device();
   Symbol& symbol = symbols().at(variable);

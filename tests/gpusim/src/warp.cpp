@@ -85,6 +85,7 @@ void run_path(Warp& warp, int& budget) {
   for (int polls = 0; left > 0 && pc < rejoin;) {
     const Instruction& instr = code[pc++];
     --left;
+    ++instr.executed;
     u32 active = lanes;
     if (instr.guarded) active &= lanes_where(warp.read(instr.guard), instr.guard_negated);
     if (active == 0) continue;
@@ -101,6 +102,7 @@ void run_path(Warp& warp, int& budget) {
       warp.at_grid = &instr;
       --pc;
       ++left;
+      --instr.executed;
       break;
     } else {
       const bool arrives = instr.releases && uses_grid_counter(warp, instr, active);
