@@ -1,177 +1,293 @@
 // Contraction on the GPU: builds the graph with a vertex for each group, summing parallel arcs and dropping
 // loops.
 //
-// Each group has an open-addressing hash table in global memory, and the tables lie end to end in the groups'
-// order. A lane adds a fine arc to the table of its tail's group. The used slots, in their order, are then
-// the coarse arcs, so a prefix sum over a bitmap of them places every arc and every row. No sort is needed,
-// and a large group is no harder than a small one.
+// A counting sort lists the members' rows group by group, a thread a vertex (batches.cuh). A block then sums a
+// batch of them by the groups of their heads (links.cuh). A small group lies within one batch, so its links
+// are its coarse arcs, and a thread stores one. A large group is spread over batches, whose links meet in a
+// hash table in global memory. Once the rows' lengths are known, a lane copies each arc to its place.
 #include "cuda/grid.cuh"
+#include "cuda/links.cuh"
 #include "cuda/primitives.cuh"
-#include "cuda/table.cuh"
 #include "engine/steps/prepare.hpp"
 
 namespace commdet::gpu {
 namespace {
+
+/// A batch's last group adds up to kLongestListed to its cost, and all its rows must still have a thread.
+constexpr int kMemberCost = kBatchArcs / kBlock - 1;
 
 template <class T>
 struct alignas(16) Quad {
   T values[4];
 };
 
-/// Which slots are used, in words of 32, and how many are before each word.
-struct Occupancy {
-  unsigned* words;
-  Offset* before;
+struct Group {
+  /// Of its members' rows.
+  Tally size;
+  /// Where its next member goes in the list; at last, where its members end.
+  Tally cursor;
+  /// Its first slot, of a hash table if it is large, and else of an array.
+  Offset table;
+};
 
-  [[nodiscard]] __device__ Offset used_before(Offset slot) const {
-    const auto at = static_cast<std::uint64_t>(slot);
-    return before[at / kWarp] + __popc(words[at / kWarp] & ((1U << at % kWarp) - 1));
-  }
+struct LargeGroup {
+  Vertex group;
+  /// How many of its arcs have been copied to its row.
+  std::uint32_t copied;
+};
+
+/// What the groups have taken so far, and what the host needs to know.
+struct Totals {
+  Tally listed;
+  /// The slots of the hash tables, which lie at the front, and the number of large groups.
+  Tally hashed;
+  /// The slots of the small groups, which lie at the back.
+  Offset stored;
+  Summary rows;
 };
 
 template <class Sum>
 struct Contraction {
   LevelView level;
-  const Vertex* group;
+  const Vertex* group_of;
   const std::uint8_t* interior;
-  Vertex groups;
-  /// Each group's arcs at first; then where its table starts, and at the end where the last one stops.
-  Offset* start;
+  Vertex count;
+  Group* groups;
+  BatchList<kMemberCost> members;
   Table<Sum> tables;
-  Occupancy occupancy;
+  Offset slots;
+  LargeGroup* large;
+  /// Where each large group's table starts, and where the last one ends.
+  Offset* large_tables;
+  /// Each coarse row's length at first.
   Offset* offsets;
+  Totals* totals;
 
-  [[nodiscard]] __device__ Offset words() const { return start[groups] / kWarp + 1; }
+  [[nodiscard]] __device__ bool is_large(Tally size) const { return members.cost_of(size) > kLongestListed; }
+  [[nodiscard]] __device__ std::uint32_t slots_of(Tally size) const {
+    const auto most_links = static_cast<std::uint32_t>(lesser<Offset>(members.arcs_of(size), count - 1));
+    return is_large(size) ? slots_for(most_links) : most_links;
+  }
+  /// A long row is listed in parts, and one without a cut arc not at all.
+  [[nodiscard]] __device__ Tally size_of(Offset v) const {
+    if (interior != nullptr && interior[v] == engine::kInterior) return 0;
+    const Offset degree = level.begin[v + 1] - level.begin[v];
+    return members.tally(degree, static_cast<std::uint32_t>(divide_up(degree, kLongestListed)));
+  }
 };
 
-__device__ bool may_have_cut_arcs(const std::uint8_t* interior, Offset v) {
-  return interior == nullptr || interior[v] != engine::kInterior;
+/// For a whole warp: gives each lane `size` of a counter, with one atomic.
+template <class T>
+__device__ T take_from(T* counter, T size) {
+  const T through = inclusive_sum_in_warp(size);
+  T before = 0;
+  if (lane() == kWarp - 1 && through != 0) before = Atomics{}.add(counter, through);
+  return __shfl_sync(kAllLanes, before, kWarp - 1) + through - size;
 }
 
+/// For the whole grid: gives each group its place in the list, and its slots.
 template <class Sum>
-__global__ __launch_bounds__(kBlock, 4) void sum_arcs_by_group(const Contraction<Sum> work, Offset* partial,
-                                                               Summary* rows) {
-  Offset* const start = work.start;
-  for (Offset g = thread_in_grid(); g < work.groups; g += threads_in_grid())
-    start[g] = slots_for(lesser<Offset>(start[g], work.groups - 1));
-  exclusive_sum_in_grid(start, Offset{work.groups} + 1, partial);
-  const Offset slots = start[work.groups];
-  const Offset quads = divide_up(slots, 4);
-  for (Offset i = thread_in_grid(); i < quads; i += threads_in_grid()) {
+__device__ void place_groups(const Contraction<Sum>& work) {
+  for (Offset g = thread_in_grid(); g - lane() < work.count; g += threads_in_grid()) {
+    const Tally size = g < work.count ? work.groups[g].size : 0;
+    const Offset slots = work.slots_of(size);
+    const Tally place = take_from(&work.totals->listed, size);
+    Offset table = work.slots - slots - take_from(&work.totals->stored, work.is_large(size) ? 0 : slots);
+    if (work.is_large(size)) {
+      const Tally before = Atomics{}.add(&work.totals->hashed, work.members.tally(slots, 1));
+      const std::uint32_t index = work.members.rows_of(before);
+      table = work.members.arcs_of(before);
+      work.large[index] = {static_cast<Vertex>(g), 0};
+      work.large_tables[index + 1] = table + slots;
+    } else {
+      work.members.keep_together(place, place + size);
+    }
+    if (g >= work.count) continue;
+    work.groups[g].cursor = place;
+    work.groups[g].table = table;
+    work.offsets[g] = 0;
+  }
+  if (thread_in_grid() == 0) work.large_tables[0] = work.offsets[work.count] = 0;
+}
+
+/// For the whole grid: lists each vertex's row with its group, and clears the hash tables.
+template <class Sum>
+__device__ void list_members(const Contraction<Sum>& work) {
+  const BatchList<kMemberCost>& list = work.members;
+  for (Offset v = thread_in_grid(); v < work.level.vertices; v += threads_in_grid()) {
+    const Tally size = work.size_of(v);
+    if (size == 0) continue;
+    const Vertex g = work.group_of[v];
+    Tally place = Atomics{}.add(&work.groups[g].cursor, size);
+#pragma unroll 1
+    for (Offset arc = work.level.begin[v], end = arc + list.arcs_of(size); arc < end; arc += kLongestListed) {
+      const auto length = static_cast<int>(lesser<Offset>(end - arc, kLongestListed));
+      const Tally next = place + list.tally(length, 1);
+      list.put(place, arc, g, length);
+      if (list.batch_at(next) != list.batch_at(place) && work.is_large(work.groups[g].size))
+        list.keep_together(place, next);
+      place = next;
+    }
+  }
+  for (Offset i = thread_in_grid(); 4 * i < list.arcs_of(work.totals->hashed); i += threads_in_grid()) {
     reinterpret_cast<Quad<Vertex>*>(work.tables.keys)[i] = {};
     reinterpret_cast<Quad<Sum>*>(work.tables.sums)[i] = {};
   }
-  sync_grid();
+}
 
-  __shared__ WarpRows warp_rows[kWarps];
-  __shared__ Extent tables[kBlock];
-  for (Offset tile = warp_in_grid(); tile * kWarpTile < work.level.arcs + work.level.vertices;
-       tile += warps_in_grid()) {
-    for_rows_of_tile(work.level, tile, [&](Vertex v, Offset begin, int length) {
-      Vertex own = kNone;
-      if (length != 0 && may_have_cut_arcs(work.interior, v)) {
-        own = work.group[v];
-        tables[thread()] = {start[own], start[own + 1] - start[own]};
-      }
-      warp_rows[warp()].for_each_arc(
-          begin, own != kNone ? length : 0, own, [&](int row, Vertex tail, Offset arc) {
-            const Vertex head = work.group[work.level.heads[arc]];
-            if (head == tail) return;
-            const Extent table = tables[warp() * kWarp + row];
-            work.tables.from(table.begin)
-                .add(static_cast<std::uint32_t>(table.length), head, weight_as<Sum>(work.level, arc));
-          });
-    });
-  }
-  sync_grid();
+/// In shared memory.
+template <class Sum>
+class GroupSummer {
+ public:
+  __device__ void start() { links_.start(); }
 
-  // A lane reads four keys, and eight lanes make a word.
-  for (Offset i = thread_in_grid(), words = work.words(); (i - lane()) / 8 < words; i += threads_in_grid()) {
-    unsigned used = 0;
-    if (i < quads) {
-      const Quad<Vertex> keys = reinterpret_cast<const Quad<Vertex>*>(work.tables.keys)[i];
-      for (int k = 0; k < 4; ++k) used |= keys.values[k] != 0 ? 1U << k : 0;
+  /// For the whole block.
+  __device__ void sum(const Contraction<Sum>& work, const BatchList<kMemberCost>::Batch& batch) {
+    const BatchList<kMemberCost>& list = work.members;
+    const std::uint32_t first_row = list.rows_of(batch.start);
+    Vertex g = kNone;
+    if (thread() < batch.rows) {
+      const ListedRow row = list.rows[first_row + thread()];
+      const Group group = work.groups[g = row.owner];
+      // The group's members in this batch share their slots, and the first of them counts the links.
+      const Tally from = greater(group.cursor - group.size, batch.start) - batch.start;
+      const auto to = static_cast<int>(lesser<Offset>(list.arcs_of(group.cursor - batch.start), batch.arcs));
+      const std::uint32_t first_slot = links_.slot_at(static_cast<int>(list.arcs_of(from)), batch.arcs);
+      const int place = list.place_in(batch, row);
+      links_.open(place, place + row.length,
+                  {row.begin - place, place + row.length, kNone, g, first_slot,
+                   links_.slot_at(to, batch.arcs) - first_slot});
+      targets_[thread()] = {group.table, work.is_large(group.size) ? work.slots_of(group.size) : 0,
+                            static_cast<int>(list.rows_of(from))};
+      counts_[thread()] = 0;
     }
-    used <<= lane() % 8 * 4;
-    for (int apart = 1; apart < 8; apart *= 2) used |= __shfl_xor_sync(kAllLanes, used, apart);
-    if (lane() % 8 != 0 || i / 8 >= words) continue;
-    work.occupancy.words[i / 8] = used;
-    work.occupancy.before[i / 8] = __popc(used);
+    __syncthreads();
+    links_.sum(work.level, work.group_of, batch.arcs, [](int /*row*/, Sum /*weight*/) {});
+    __syncthreads();
+    links_.for_each([&](int row, int slot) {
+      const Target target = targets_[row];
+      const Table<Sum> table = work.tables.from(target.table);
+      if (target.hashed_slots == 0) {
+        const int at = atomicAdd(counts_ + target.first_member, 1);
+        table.keys[at] = links_.label(slot) + 1;
+        table.sums[at] = links_.sum(slot);
+      } else if (table.add(target.hashed_slots, links_.label(slot), links_.sum(slot))) {
+        atomicAdd(counts_ + target.first_member, 1);
+      }
+      links_.empty(slot);
+    });
+    __syncthreads();
+    if (g != kNone && counts_[thread()] != 0) Atomics{}.add(work.offsets + g, Offset{counts_[thread()]});
   }
-  exclusive_sum_in_grid(work.occupancy.before, work.words(), partial);
+
+ private:
+  struct alignas(16) Target {
+    Offset table;
+    /// 0 for a small group.
+    std::uint32_t hashed_slots;
+    int first_member;
+  };
+
+  Links<Sum> links_;
+  Target targets_[kBlock];
+  int counts_[kBlock];
+};
+
+template <class Sum>
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void sum_arcs_by_group(const Contraction<Sum> work,
+                                                                             Offset* partial) {
+  __shared__ GroupSummer<Sum> summer;
+  summer.start();
+  place_groups(work);
+  sync_grid();
+  list_members(work);
+  sync_grid();
+  const Tally end = work.totals->listed;
+#pragma unroll 1
+  for (std::uint32_t index = blockIdx.x; index < work.members.batches(end); index += gridDim.x) {
+    const auto batch = work.members.batch(index, end);
+    if (batch.rows != 0) summer.sum(work, batch);
+  }
+  exclusive_sum_in_grid(work.offsets, Offset{work.count} + 1, partial);
+  if (thread_in_grid() - lane() >= work.count) return;
   Summary own;
-  for (Offset g = thread_in_grid(); g < work.groups; g += threads_in_grid()) {
-    const Offset end = work.offsets[g + 1] = work.occupancy.used_before(start[g + 1]);
-    own.merge(engine::summary_of_degree(end - work.occupancy.used_before(start[g])));
-  }
-  if (thread_in_grid() == 0) {
-    work.offsets[0] = 0;
-    own.total = slots;
-  }
-  loops::merge_into(rows, own);
+  for (Offset g = thread_in_grid(); g < work.count; g += threads_in_grid())
+    own.merge(engine::summary_of_degree(work.offsets[g + 1] - work.offsets[g]));
+  loops::merge_into(&work.totals->rows, own);
 }
 
-/// A lane takes a slot.
+/// Copies the links to the rows of a level that has its offsets and arrays.
 template <class Sum>
-__global__ __launch_bounds__(kBlock) void write_coarse_arcs(Table<Sum> tables, Offset slots,
-                                                            const Offset* before, Vertex* heads,
-                                                            Sum* weights) {
-  for (Offset slot = thread_in_grid(); slot - lane() < slots; slot += threads_in_grid()) {
-    const Vertex key = slot < slots ? tables.keys[slot] : 0;
-    const unsigned used = __ballot_sync(kAllLanes, key != 0);
-    if (key == 0) continue;
-    const Offset arc = before[static_cast<std::uint64_t>(slot) / kWarp] + __popc(used & lanes_below());
-    heads[arc] = key - 1;
-    weights[arc] = tables.sums[slot];
-  }
-}
-
-template <class Sum>
-engine::Level contract_with(Device& device, const LevelView& level, const engine::Partition& groups) {
-  engine::Level coarse;
-  const Vertex count = coarse.vertices = groups.communities;
-  auto starts = Buffer<Offset>::zeros(device, Offset{count} + 1);
-  Offset* start = starts.data();
-  const std::uint8_t* interior = groups.interior.data();
-  device.sum_by_label(
-      level.vertices, groups.labels.data(), [=] __device__(Vertex g) { return start + g; },
-      [=] __device__(Offset v) {
-        return may_have_cut_arcs(interior, v) ? level.degree(static_cast<Vertex>(v)) : 0;
+void write_coarse_arcs(Device& device, const Contraction<Sum>& work, Tally hashed, const LevelView& coarse,
+                       Vertex* heads, Sum* weights) {
+  device.for_each_arc_if(
+      coarse, [=] __device__(Vertex g) { return !work.is_large(work.groups[g].size); },
+      [=] __device__(Vertex g, Offset arc) {
+        const Offset slot = work.groups[g].table + (arc - work.offsets[g]);
+        heads[arc] = work.tables.keys[slot] - 1;
+        weights[arc] = work.tables.sums[slot];
       });
+  // The hash tables as the rows of a graph, with a slot for an arc.
+  const LevelView tables{.vertices = static_cast<Vertex>(work.members.rows_of(hashed)),
+                         .arcs = work.members.arcs_of(hashed),
+                         .begin = work.large_tables};
+  device.for_each_arc(tables, [=] __device__(Vertex table, Offset slot) {
+    const Vertex key = work.tables.keys[slot];
+    if (key == 0) return;
+    LargeGroup& large = work.large[table];
+    const Offset arc = work.offsets[large.group] + append_index(&large.copied);
+    heads[arc] = key - 1;
+    weights[arc] = work.tables.sums[slot];
+  });
+}
 
-  // An upper bound on the slots saves waiting for the device to report their number.
-  const Offset most_slots = slots_for(std::min(level.arcs, Offset{count} * (count - 1)));
-  const TableStorage<Sum> tables(device, 4 * divide_up(most_slots, 4));
-  Buffer<unsigned> words(device, most_slots / kWarp + 1);
-  const Buffer<Offset> before(device, words.size());
+template <class Sum>
+engine::Level contract_with(Device& device, const LevelView& level, const engine::Partition& partition) {
+  engine::Level coarse;
+  const Vertex count = coarse.vertices = partition.communities;
+  // Upper bounds save waiting for the device to report the true sizes.
+  const Offset most_rows = level.vertices + level.arcs / kLongestListed;
+  const Offset most_large = std::min<Offset>(count, (level.arcs + kMemberCost * most_rows) / kLongestListed);
+  const Offset most_slots = 4 * divide_up(slots_for(std::min(level.arcs, Offset{count} * (count - 1))), 4);
+  const auto groups = Buffer<Group>::zeros(device, count);
+  std::optional<BatchStorage<kMemberCost>> members(std::in_place, device, most_rows, slots_for(level.arcs));
+  const TableStorage<Sum> tables(device, most_slots);
+  const Buffer<LargeGroup> large(device, most_large);
+  const Buffer<Offset> large_tables(device, most_large + 1);
+  const auto totals = Buffer<Totals>::zeros(device, 1);
   coarse.row_storage = Buffer<Offset>(device, Offset{count} + 1);
-  const Contraction<Sum> work{level,
-                              groups.labels.data(),
-                              interior,
-                              count,
-                              start,
-                              tables.view(),
-                              {words.data(), before.data()},
-                              coarse.row_storage.data()};
-  const Device::Grid grid = device.resident(divide_up(level.size(), kWarps * kWarpTile));
-  const Buffer<Offset> partial(device, grid.blocks * kWarps);
-  const auto rows = Buffer<Summary>::zeros(device, 1);
-  device.launch_together(sum_arcs_by_group<Sum>, grid.blocks, work, partial.data(), rows.data());
-  const Summary found = engine::read_one(device, rows.data());
-  engine::adopt_degrees(coarse, found);
-  starts = {};
-  words = {};
+  const Contraction<Sum> work{.level = level,
+                              .group_of = partition.labels.data(),
+                              .interior = partition.interior.data(),
+                              .count = count,
+                              .groups = groups.data(),
+                              .members = members->view(),
+                              .tables = tables.view(),
+                              .slots = most_slots,
+                              .large = large.data(),
+                              .large_tables = large_tables.data(),
+                              .offsets = coarse.row_storage.data(),
+                              .totals = totals.data()};
+  device.sum_by_label(
+      level.vertices, work.group_of,
+      [=] __device__(Vertex g) { return reinterpret_cast<Weight*>(&work.groups[g].size); },
+      [=] __device__(Offset v) { return static_cast<Weight>(work.size_of(v)); });
+  const Offset blocks = device.resident(divide_up(level.size(), 8 * kBatchCost)).blocks;
+  const Buffer<Offset> partial(device, blocks * kWarps);
+  device.launch_together(sum_arcs_by_group<Sum>, blocks, work, partial.data());
+  const Totals found = engine::read_one(device, totals.data());
+  members.reset();
 
+  engine::adopt_degrees(coarse, found.rows);
+  coarse.begin = coarse.row_storage.data();
+  coarse.end = coarse.begin + 1;
   coarse.head_storage = Buffer<Vertex>(device, coarse.arcs);
+  coarse.heads = coarse.head_storage.data();
   const engine::WeightWriter weights =
       engine::allocate_weights(device, coarse, sizeof(Sum) == sizeof(Weight));
   void* sums = weights.wide != nullptr ? static_cast<void*>(weights.wide) : weights.narrow;
-  device.launch(write_coarse_arcs<Sum>, grid, tables.view(), static_cast<Offset>(found.total), before.data(),
-                coarse.head_storage.data(), static_cast<Sum*>(sums));
-  coarse.begin = coarse.row_storage.data();
-  coarse.end = coarse.begin + 1;
-  coarse.heads = coarse.head_storage.data();
-  engine::adopt_volumes(device, coarse, level, groups);
+  write_coarse_arcs(device, work, found.hashed, coarse, coarse.head_storage.data(), static_cast<Sum*>(sums));
+  engine::adopt_volumes(device, coarse, level, partition);
   return coarse;
 }
 

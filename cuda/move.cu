@@ -8,6 +8,7 @@
 //   Admit:   a warp takes some proposals, and a lane an arc. A hub's arcs are shared among blocks.
 #include "cuda/chooser.cuh"
 #include "cuda/primitives.cuh"
+#include "cuda/rows.cuh"
 
 namespace commdet::gpu {
 namespace {
@@ -41,8 +42,8 @@ struct Proposing {
     return Mover::wants_turn(round, mover.state[v]);
   }
   __device__ static bool may_join(Vertex /*v*/, Vertex /*label*/) { return true; }
-  [[nodiscard]] __device__ GainEvaluator evaluator(Vertex v, Vertex own) const {
-    return mover.evaluator(round, v, own, 0);
+  [[nodiscard]] __device__ GainEvaluator evaluator(Vertex v, Vertex own, Weight inside) const {
+    return mover.evaluator(round, v, own, inside);
   }
 
   __device__ bool takes_turn(Vertex v, Offset /*degree*/) {
@@ -152,11 +153,14 @@ __device__ void admit_hubs(const Proposing& step, Piece* pieces, std::uint32_t c
 /// For the whole grid, each warp with an Admission of its own.
 template <class Sum>
 __device__ void admit_all(const Proposing& step, Admission<Sum>& admission, const Lists<Sum>& lists,
-                          std::uint32_t proposals, std::uint32_t pieces) {
-  lists.for_shares(proposals, lists.least_width, [&](std::uint32_t first, int count) {
-    admission.admit(step, step.proposals + first, count);
-  });
-  if (step.mover.level.max_degree > kHubDegree && pieces != 0) admit_hubs(step, lists.pieces, pieces);
+                          const ListSizes& lengths) {
+  // More proposals at once fill a warp's lanes better, and fewer keep more warps busy.
+  const std::uint32_t count = lengths.proposals;
+  const auto width = lesser<std::uint32_t>(greater((count - 1) / warps_in_grid() + 1, lists.least_width), kWarp);
+#pragma unroll 1
+  for (std::uint32_t first = warp_in_grid() * width; first < count; first += warps_in_grid() * width)
+    admission.admit(step, step.proposals + first, static_cast<int>(lesser(width, count - first)));
+  if (lengths.hub_slots != 0) admit_hubs(step, lists.pieces, lengths.pieces);
 }
 
 /// For the whole grid, a thread a proposal.
@@ -190,7 +194,7 @@ __device__ SweepCounts sum_counts(Proposing& step, SweepCounts& sum) {
 
 /// Runs sweeps until they are done, or until it has run `most_rounds` sub-rounds.
 template <class Sum>
-__global__ __launch_bounds__(kBlock, 2) void move_vertices(const Mover mover, const Lists<Sum> lists,
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void move_vertices(const Mover mover, const Lists<Sum> lists,
                                                            Proposal* proposals, Rotation<SweepCounts>* counts,
                                                            Sweeps sweeps, std::int32_t most_rounds,
                                                            Standing* standing) {
@@ -209,16 +213,16 @@ __global__ __launch_bounds__(kBlock, 2) void move_vertices(const Mover mover, co
       judged = 0;
       list_turns(lists, shared_lengths, step, step.round, list_active(lists, shared_lengths, step));
       sync_grid();
-      const ListSizes lengths{shared_lengths.rows, shared_lengths.pieces};
-      if (lengths.rows == 0 && lengths.pieces == 0) continue;
+      ListSizes lengths{shared_lengths.turns, shared_lengths.pieces, 0, shared_lengths.hub_slots};
+      if (lengths.turns == 0 && lengths.pieces == 0) continue;
 
       step.proposed = &shared_lengths.proposals;
       chooser.choose(step, lists, lengths);
       sync_grid();
-      judged = shared_lengths.proposals;
+      judged = lengths.proposals = shared_lengths.proposals;
       if (judged == 0) continue;
 
-      admit_all(step, chooser.template spare<Admission<Sum>>(), lists, judged, lengths.pieces);
+      admit_all(step, chooser.template spare<Admission<Sum>>(), lists, lengths);
       sync_grid();
     }
     commit(step, judged);
@@ -244,7 +248,7 @@ SweepCounts move_with(Device& device, const Mover& mover, const engine::MoveRule
 
   const ListStorage<Sum> storage(device, level, rules.subround_bits);
   const Lists<Sum> lists = storage.view();
-  const Buffer<Proposal> proposals(device, lists.capacity);
+  const Buffer<Proposal> proposals(device, most_turns(level, rules.subround_bits));
   const auto standing = Buffer<Standing>::zeros(device, 1);
   const auto counts = Buffer<Rotation<SweepCounts>>::zeros(device, 1);
   for (Standing now{Sweeps(rules), {}};;) {
@@ -267,29 +271,29 @@ struct ProposingInShard : Proposing {
   }
 };
 
-struct Tally {
+struct Findings {
   ListSizes lengths;
   SweepCounts counts;
 };
 
 template <class Sum>
-__global__ __launch_bounds__(kBlock, 2) void propose_moves(const Mover mover, const Lists<Sum> lists,
-                                                           Proposal* proposals, Round round, Tally* tally) {
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void propose_moves(const Mover mover, const Lists<Sum> lists,
+                                                           Proposal* proposals, Round round, Findings* found) {
   __shared__ Chooser<Sum> chooser;
   chooser.start();
-  ProposingInShard step{{mover, proposals, round, &tally->lengths.proposals}};
-  list_turns(lists, tally->lengths, step, round, mover.level.shard.first >> round.bits);
+  ProposingInShard step{{mover, proposals, round, &found->lengths.proposals}};
+  list_turns(lists, found->lengths, step, round, mover.level.shard.first >> round.bits);
   sync_grid();
-  chooser.choose(step, lists, ListSizes{tally->lengths.rows, tally->lengths.pieces});
-  sum_counts(step, tally->counts);
+  chooser.choose(step, lists, ListSizes{found->lengths.turns, found->lengths.pieces, 0, found->lengths.hub_slots});
+  sum_counts(step, found->counts);
 }
 
 template <class Sum>
-__global__ __launch_bounds__(kBlock, 2) void admit_moves(const Mover mover, const Lists<Sum> lists,
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void admit_moves(const Mover mover, const Lists<Sum> lists,
                                                          Proposal* proposals, Round round,
                                                          ListSizes lengths) {
   __shared__ Admission<Sum> admissions[kWarps];
-  admit_all(Proposing{mover, proposals, round}, admissions[warp()], lists, lengths.proposals, lengths.pieces);
+  admit_all(Proposing{mover, proposals, round}, admissions[warp()], lists, lengths);
 }
 
 template <class Sum>
@@ -299,10 +303,10 @@ class OwnMoves final : public distributed::OwnMoves {
       : device_(device), mover_(mover), lists_(device, mover.level, subround_bits) {}
 
   distributed::Proposed propose(const Round& round, Proposal* proposals) override {
-    const auto tally = Buffer<Tally>::zeros(device_, 1);
+    const auto found = Buffer<Findings>::zeros(device_, 1);
     device_.launch_together(propose_moves<Sum>, blocks_for_subrounds(mover_.level), mover_, lists_.view(),
-                            proposals, round, tally.data());
-    last_ = engine::read_one(device_, tally.data());
+                            proposals, round, found.data());
+    last_ = engine::read_one(device_, found.data());
     return {last_.lengths.proposals, last_.counts.waiting};
   }
 
@@ -316,7 +320,7 @@ class OwnMoves final : public distributed::OwnMoves {
   Device& device_;
   const Mover& mover_;
   ListStorage<Sum> lists_;
-  Tally last_{};
+  Findings last_{};
 };
 
 }  // namespace

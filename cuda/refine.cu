@@ -20,7 +20,7 @@ struct Picking {
   [[nodiscard]] __device__ bool takes_turn(Vertex /*v*/, Offset degree) const {
     return refiner.takes_turn(degree);
   }
-  [[nodiscard]] __device__ GainEvaluator evaluator(Vertex v, Vertex /*own*/) const {
+  [[nodiscard]] __device__ GainEvaluator evaluator(Vertex v, Vertex /*own*/, Weight /*inside*/) const {
     return refiner.evaluator(round, v);
   }
   /// A group is named after a member.
@@ -36,7 +36,7 @@ struct Picking {
 };
 
 template <class Sum>
-__global__ __launch_bounds__(kBlock, 2) void refine_groups(const engine::Refiner refiner,
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void refine_groups(const engine::Refiner refiner,
                                                            const Lists<Sum> lists,
                                                            engine::RefineRules rules) {
   __shared__ Chooser<Sum> chooser;
@@ -63,7 +63,7 @@ __global__ __launch_bounds__(kBlock, 2) void refine_groups(const engine::Refiner
 /// One sub-round without its merges, for a level that is spread over processes. The rows of other ranks are
 /// empty, so their vertices take no turn.
 template <class Sum>
-__global__ __launch_bounds__(kBlock, 2) void pick_groups(const engine::Refiner refiner,
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void pick_groups(const engine::Refiner refiner,
                                                          const Lists<Sum> lists, engine::Round round) {
   __shared__ Chooser<Sum> chooser;
   chooser.start();

@@ -1,5 +1,4 @@
-// Open-addressing hash tables with linear probing, in which many threads sum weights by label, in shared or
-// in global memory.
+// Open-addressing hash tables with linear probing, in which many threads sum weights by label in global memory.
 #pragma once
 
 #include "cuda/device.cuh"
@@ -13,7 +12,7 @@ __host__ __device__ constexpr Count slots_for(Count labels) {
 }
 
 /// Sum is std::uint32_t where that is enough, and else std::uint64_t.
-template <class Sum, bool kShared = false>
+template <class Sum>
 struct Table {
   /// A label plus 1, so that a table of zeros is empty.
   Vertex* keys;
@@ -24,22 +23,14 @@ struct Table {
     return {keys + slot, sums + slot};
   }
 
-  /// The table has `size` slots, and no more labels than that.
-  __device__ void add(std::uint32_t size, Vertex label, Sum weight) const {
+  /// The table has `size` slots, and no more labels than that. Returns whether the label is new.
+  __device__ bool add(std::uint32_t size, Vertex label, Sum weight) const {
     std::uint32_t slot = __umulhi(static_cast<std::uint32_t>(label) * kGolden, size);
-    for (Vertex found = 0; (found = atomicCAS(keys + slot, 0, label + 1)) != 0 && found != label + 1;)
+    Vertex found = 0;
+    while ((found = atomicCAS(keys + slot, 0, label + 1)) != 0 && found != label + 1)
       slot = slot + 1 == size ? 0 : slot + 1;
-    if constexpr (kShared) {
-      add_shared(sums + slot, weight);
-    } else {
-      Atomics{}.add(sums + slot, weight);
-    }
-  }
-
-  template <class Count>
-  __device__ void clear(Count slot) const {
-    keys[slot] = 0;
-    sums[slot] = 0;
+    Atomics{}.add(sums + slot, weight);
+    return found == 0;
   }
 
   /// Calls f(label, sum) on every `stride`th slot from `first` to `end` - 1 that is used, and empties it.
@@ -50,7 +41,8 @@ struct Table {
       const Vertex key = keys[slot];
       if (key == 0) continue;
       const Sum sum = sums[slot];
-      clear(slot);
+      keys[slot] = 0;
+      sums[slot] = 0;
       f(key - 1, sum);
     }
   }

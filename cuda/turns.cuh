@@ -1,7 +1,8 @@
-// Lists the vertices that take their turn in a sub-round, by the length of their rows. All later phases walk
-// these lists, so a sub-round costs what is active in it.
+// Lists the vertices that take their turn in a sub-round, a thread a vertex. All later phases walk these lists,
+// so a sub-round costs what is active in it.
 #pragma once
 
+#include "cuda/batches.cuh"
 #include "cuda/grid.cuh"
 #include "cuda/table.cuh"
 #include "engine/moves.hpp"
@@ -10,21 +11,17 @@ namespace commdet::gpu {
 
 using engine::kHubDegree;
 
-/// The longest row that one warp sums in its table. A block sums up to kHubDegree arcs in all its warps'
-/// tables.
-constexpr int kWarpDegree = kHubDegree / kWarps;
+/// An empty row counts as one arc, so at most a row for each thread starts within the cost of a batch.
+constexpr int kTurnCost = kBatchCost / kBlock - 1;
+using TurnList = BatchList<kTurnCost>;
 
-struct alignas(16) Turn {
-  Offset begin;
-  Vertex vertex;
-  int degree;
-};
-
-/// Up to kHubDegree arcs of a row that is longer than kWarpDegree.
-struct Piece {
+/// Up to kHubDegree arcs of a row that is longer than kLongestListed.
+struct alignas(16) Piece {
   Vertex vertex;
   /// Within the row, whose pieces lie side by side.
   std::uint32_t index;
+  /// Of the whole row.
+  Offset degree;
 
   // The first piece of a hub holds what its blocks share.
 
@@ -39,16 +36,10 @@ struct Piece {
 
 /// The lengths of one sub-round's lists.
 struct alignas(16) ListSizes {
-  /// Rows of up to 32 arcs in the low half, and the others up to kWarpDegree in the high half.
-  std::uint64_t rows;
+  Tally turns;
   std::uint32_t pieces;
   std::uint32_t proposals;
   Offset hub_slots;
-
-  [[nodiscard]] __device__ std::uint32_t short_rows() const { return static_cast<std::uint32_t>(rows); }
-  [[nodiscard]] __device__ std::uint32_t medium_rows() const {
-    return static_cast<std::uint32_t>(rows >> 32);
-  }
 };
 
 /// Three of a kind take turns: while one is filled, the last may still be read, and the next is cleared.
@@ -65,50 +56,36 @@ struct Rotation {
 
 template <class Sum>
 struct Lists {
-  /// Short rows from the front, and medium ones from the back.
-  Turn* turns;
-  std::uint32_t capacity;
+  TurnList turns;
   Piece* pieces;
   Rotation<ListSizes>* sizes;
   /// Empty between sub-rounds.
   Table<Sum> hub_tables;
-  /// The fewest rows that a warp takes at once. More fill its lanes better, and fewer keep more warps busy.
+  /// The fewest proposals that a warp judges at once.
   std::uint32_t least_width;
-
-  /// For a whole warp: calls f(first, count) on its shares of a list.
-  template <class F>
-  __device__ void for_shares(std::uint32_t length, std::uint32_t least, const F& f) const {
-    if (warp_in_grid() * least >= length) return;
-    const std::uint32_t width =
-        lesser<std::uint32_t>(greater((length - 1) / warps_in_grid() + 1, least), kWarp);
-    for (std::uint32_t first = warp_in_grid() * width; first < length; first += warps_in_grid() * width)
-      f(first, static_cast<int>(lesser(width, length - first)));
-  }
 
   /// For a whole warp, each lane with a vertex or kNone.
   __device__ void add(const LevelView& level, ListSizes& lengths, Vertex v, Offset begin,
                       Offset degree) const {
-    const bool is_short = v != kNone && degree <= kWarp;
-    const bool is_medium = v != kNone && !is_short && degree <= kWarpDegree;
-    const unsigned shorts = __ballot_sync(kAllLanes, is_short);
-    const unsigned mediums = __ballot_sync(kAllLanes, is_medium);
-    std::uint64_t before = 0;
-    if (lane() == 0 && (shorts | mediums) != 0)
-      before =
-          Atomics{}.add(&lengths.rows, static_cast<std::uint64_t>(__popc(mediums)) << 32 | __popc(shorts));
-    before = __shfl_sync(kAllLanes, before, 0);
-    if (is_short || is_medium) {
-      const std::uint32_t at = static_cast<std::uint32_t>(is_short ? before : before >> 32) +
-                               __popc((is_short ? shorts : mediums) & lanes_below());
-      turns[is_short ? at : capacity - 1 - at] = {begin, v, static_cast<int>(degree)};
+    // A warp's sum of arcs fits below its count of rows.
+    constexpr int kRow = 1 << 16;
+    const bool is_listed = v != kNone && degree <= kLongestListed;
+    const int own = is_listed ? kRow + greater(static_cast<int>(degree), 1) : 0;
+    const auto tally = [&](std::uint32_t size) { return turns.tally(size % kRow, size / kRow); };
+    const int through = inclusive_sum_in_warp(own);
+    Tally before = 0;
+    if (lane() == kWarp - 1 && through != 0) before = Atomics{}.add(&lengths.turns, tally(through));
+    const Tally end = __shfl_sync(kAllLanes, before, kWarp - 1) + tally(through);
+    if (is_listed) {
+      turns.put(end - tally(own), begin, v, static_cast<int>(degree));
+      turns.keep_together(end - tally(own), end);
     } else if (v != kNone) {
       const auto count = static_cast<std::uint32_t>(divide_up(degree, kHubDegree));
       Piece* row = pieces + atomicAdd(&lengths.pieces, count);
-      *row = {v,     0, count == 1 ? 0 : Atomics{}.add(&lengths.hub_slots, Offset{hub_slots(level, degree)}),
-              0,     0, 0,
-              kNone, 0};
+      const Offset first_slot = count == 1 ? 0 : Atomics{}.add(&lengths.hub_slots, Offset{hub_slots(level, degree)});
+      *row = {.vertex = v, .degree = degree, .first_slot = first_slot, .proposal = kNone};
 #pragma unroll 1
-      for (std::uint32_t i = 1; i < count; ++i) row[i] = {v, i};
+      for (std::uint32_t i = 1; i < count; ++i) row[i] = {v, i, degree};
     }
   }
 
@@ -117,12 +94,17 @@ struct Lists {
   }
 };
 
+/// The most vertices in a sub-round.
+inline Offset most_turns(const LevelView& level, int subround_bits) {
+  return engine::Round{.bits = subround_bits}.runs(level.vertices);
+}
+
 template <class Sum>
 class ListStorage {
  public:
   ListStorage(Device& device, const LevelView& level, int subround_bits)
-      : turns_(device, engine::Round{.bits = subround_bits}.runs(level.vertices)),
-        pieces_(device, level.max_degree > kWarpDegree ? level.arcs / kWarpDegree : 0),
+      : turns_(device, most_turns(level, subround_bits), level.size()),
+        pieces_(device, level.max_degree > kLongestListed ? level.arcs / kLongestListed : 0),
         sizes_(Buffer<Rotation<ListSizes>>::zeros(device, 1)),
         hub_tables_(device, slots_for(level.hub_arcs)) {
     constexpr Offset kLeastArcs = 8 * kWarp;
@@ -133,13 +115,11 @@ class ListStorage {
   }
 
   [[nodiscard]] Lists<Sum> view() const {
-    return {turns_.data(),      static_cast<std::uint32_t>(turns_.size()),
-            pieces_.data(),     sizes_.data(),
-            hub_tables_.view(), least_width_};
+    return {turns_.view(), pieces_.data(), sizes_.data(), hub_tables_.view(), least_width_};
   }
 
  private:
-  Buffer<Turn> turns_;
+  BatchStorage<kTurnCost> turns_;
   Buffer<Piece> pieces_;
   Buffer<Rotation<ListSizes>> sizes_;
   TableStorage<Sum> hub_tables_;
@@ -158,13 +138,8 @@ template <class Sum, class Policy>
 __device__ void offer_turns(const Lists<Sum>& lists, ListSizes& lengths, Policy& policy, Vertex v) {
   if (!__any_sync(kAllLanes, v != kNone)) return;
   const LevelView& level = policy.level();
-  Offset begin = 0;
-  Offset degree = 0;
-  if (v != kNone) {
-    begin = level.begin[v];
-    degree = level.begin[v + 1] - begin;
-    if (!policy.takes_turn(v, degree)) v = kNone;
-  }
+  const auto [begin, degree] = extent_of(level.begin, v);
+  if (v != kNone && !policy.takes_turn(v, degree)) v = kNone;
   lists.add(level, lengths, v, begin, degree);
 }
 
