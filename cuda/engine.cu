@@ -10,14 +10,24 @@ using engine::Partition;
 
 class Engine final : public engine::EngineBase<Device> {
  public:
-  explicit Engine(const ContextOptions& options) : EngineBase(options), team_(options.threads) {}
+  explicit Engine(const ContextOptions& options) : EngineBase(options), stays_(options.select_device) {}
 
-  runtime::Team& team() override { return team_; }
+  runtime::Team& team() override { return device().team(); }
+  engine::Engine& host() override {
+    if (!host_) host_ = cpu::make_engine({.threads = 1});
+    return *host_;
+  }
+  void use_stream(cudaStream_t stream) override {
+    const CurrentDevice current(device().index(), stays_);
+    current.require();
+    device().move_to(stream);
+  }
 
   void run(const engine::Budget& budget, const runtime::Monitor& /*monitor*/,
            const std::function<void()>& work) override {
-    const CurrentDevice current(device().index());
-    check(current.status(), "choosing the device");
+    const CurrentDevice current(device().index(), stays_);
+    current.require();
+    refuse_capture(device().handle());
     cudaGetLastError();  // CUB would take an error that the caller left unread for its own
     device().begin_call(budget.estimate, budget.limit);
     try {
@@ -58,7 +68,8 @@ class Engine final : public engine::EngineBase<Device> {
   }
 
  private:
-  runtime::Team team_;
+  bool stays_;
+  std::unique_ptr<engine::Engine> host_;
 };
 
 }  // namespace

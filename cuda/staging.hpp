@@ -1,23 +1,27 @@
-// Uploads through pinned memory. The device reads it at the bus's full speed while the host fills the next
-// chunk, and the caller's array is free as soon as the call returns.
+// Copies between host and device, through a ring of pinned chunks. The bus moves one chunk at its full speed
+// while the host's threads fill or empty another.
 #pragma once
 
 #include <cuda_runtime_api.h>
 
 #include <array>
 
+#include "runtime/memory.hpp"
+#include "runtime/team.hpp"
+
 namespace commdet::gpu {
 
 class Staging {
  public:
-  Staging() = default;
+  explicit Staging(runtime::Team& team) : team_(team) {}
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
   ~Staging() { release(); }
 
-  void upload(void* to, const void* from_host, std::size_t bytes, cudaStream_t stream);
-  /// Says that the host has waited for the stream, so that every chunk is free.
-  void all_arrived();
+  /// The source is free as soon as this returns.
+  void upload(const runtime::Transfer& transfer, cudaStream_t stream);
+  /// Waits for the stream, once, even if there is nothing to copy.
+  void download(std::span<const runtime::Transfer> transfers, cudaStream_t stream);
   /// Waits for the copies, and frees the chunks.
   void release() noexcept;
 
@@ -30,8 +34,18 @@ class Staging {
     /// Follows the chunk's last copy.
     cudaEvent_t copied = nullptr;
     bool in_flight = false;
+    /// The downloads that are to go on from here once they have arrived.
+    std::vector<runtime::Transfer> onward;
   };
 
+  /// Calls copy(pinned, done, part) to queue each part of so many bytes.
+  template <class Copy>
+  void in_parts(std::size_t bytes, cudaStream_t stream, const Copy& copy);
+  void copy_on_host(const runtime::Transfer& transfer);
+  /// For a chunk whose copies have run.
+  void arrived(Chunk& chunk);
+
+  runtime::Team& team_;
   std::array<Chunk, 4> chunks_;
   std::size_t current_ = 0;
   std::size_t used_ = 0;

@@ -5,12 +5,12 @@
 
 #include <algorithm>
 
-#include "engine/backends.hpp"
+#include "commdet/errors.hpp"
 
 namespace commdet::gpu {
 namespace {
 
-/// Beyond this, allocating costs nothing beside the work, and the memory is better given back.
+/// Beyond this, taking arrays from the pool costs nothing beside the work.
 constexpr std::size_t kLargestSlab = std::size_t{1} << 30;
 
 std::size_t padded(std::size_t bytes) {
@@ -27,36 +27,16 @@ void annotate(const void* start, std::size_t bytes, bool usable, cudaStream_t st
 
 }  // namespace
 
-void check(cudaError_t status, const char* doing) {
-  if (status == cudaSuccess) return;
-  cudaGetLastError();  // or the next call of CUB would report it again
-  const std::string message = std::string("CUDA failed while ") + doing + ": " + cudaGetErrorString(status);
-  if (status == cudaErrorMemoryAllocation) throw OutOfMemory(message);
-  throw DeviceError(message);
-}
-
-CurrentDevice::CurrentDevice(int device) noexcept {
-  int before = 0;
-  status_ = cudaGetDevice(&before);
-  if (status_ != cudaSuccess || before == device) return;
-  status_ = cudaSetDevice(device);
-  if (status_ == cudaSuccess) before_ = before;
-}
-
-CurrentDevice::~CurrentDevice() {
-  if (before_ >= 0 && cudaSetDevice(before_) != cudaSuccess) cudaGetLastError();
-}
-
 Stream::Stream(const ContextOptions& options)
-    : device_(options.device), stream_(options.stream), allocator_(options.allocator) {
+    : device_(options.device), allocator_(options.allocator), team_(options.threads) {
   int devices = 0;
   check(cudaGetDeviceCount(&devices), "looking for a device");
   if (device_ < 0 || device_ >= devices) {
     throw DeviceError("there is no CUDA device " + std::to_string(device_) + "; this host has " +
                       std::to_string(devices));
   }
-  const CurrentDevice current(device_);
-  check(current.status(), "choosing the device");
+  const CurrentDevice current(device_, options.select_device);
+  current.require();
   check(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, device_),
         "asking about the device");
   int cooperates = 0;
@@ -64,10 +44,7 @@ Stream::Stream(const ContextOptions& options)
         "asking about the device");
   if (cooperates == 0)
     throw DeviceError("CUDA device " + std::to_string(device_) + " does not support cooperative launches");
-  if (stream_ == nullptr) {
-    check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");
-    own_stream_.reset(stream_);
-  }
+  move_to(options.stream);
   int has_pools = 0;
   check(cudaDeviceGetAttribute(&has_pools, cudaDevAttrMemoryPoolsSupported, device_),
         "asking about the device");
@@ -82,6 +59,21 @@ Stream::Stream(const ContextOptions& options)
   // By default a pool hands its free memory back to the driver at every wait.
   std::uint64_t kept = UINT64_MAX;
   check(cudaMemPoolSetAttribute(pool, cudaMemPoolAttrReleaseThreshold, &kept), "creating a memory pool");
+  // Mapping memory anew can take as long as a call's kernels, but other users of the device need room too.
+  std::size_t free = 0;
+  check(cudaMemGetInfo(&free, &pool_reserve_), "asking for the free memory");
+  pool_reserve_ /= 4;
+}
+
+void Stream::move_to(cudaStream_t stream) {
+  if (stream == nullptr && !own_stream_) {
+    check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");
+    own_stream_.reset(stream);
+  }
+  if (stream == nullptr) stream = own_stream_.get();
+  if (stream_ != nullptr) follow(stream, stream_);
+  stream_ = stream;
+  usable_multiprocessors_ = multiprocessors_;
 }
 
 Stream::~Stream() {
@@ -114,11 +106,12 @@ void Stream::end_call(bool succeeded) noexcept {
     drop_slab();
     known_estimate_ = known_peak_ = 0;
   }
-  if (!pool_ || (succeeded && pool_peak_ <= 2 * kLargestSlab)) return;
+  const std::size_t kept = succeeded ? pool_reserve_ : 0;
+  if (!pool_ || pool_peak_ <= kept) return;
   // A pool counts memory as free only once the host has seen the stream get that far.
-  if (cudaStreamSynchronize(stream_) != cudaSuccess || cudaMemPoolTrimTo(pool_.get(), 0) != cudaSuccess)
+  if (cudaStreamSynchronize(stream_) != cudaSuccess || cudaMemPoolTrimTo(pool_.get(), kept) != cudaSuccess)
     cudaGetLastError();
-  pool_peak_ = pool_taken_;
+  pool_peak_ = std::max(kept, pool_taken_);
 }
 
 void Stream::drop_slab() noexcept {
@@ -135,18 +128,11 @@ void Stream::mark_stage(const char* stage) noexcept {
 }
 
 void Stream::upload(void* to, const void* from_host, std::size_t bytes) {
-  staging_.upload(to, from_host, bytes, stream_);
+  staging_.upload({to, from_host, bytes}, stream_);
 }
 
-void Stream::wait() {
-  check(cudaStreamSynchronize(stream_), "waiting for the device");
-  staging_.all_arrived();
-}
-
-void Stream::download(void* to_host, const void* from, std::size_t bytes) {
-  if (bytes == 0) return;
-  check(cudaMemcpyAsync(to_host, from, bytes, cudaMemcpyDefault, stream_), "downloading");
-  wait();
+void Stream::download_all(std::span<const runtime::Transfer> transfers) {
+  staging_.download(transfers, stream_);
 }
 
 void Stream::copy(void* to, const void* from, std::size_t bytes) {
@@ -173,11 +159,15 @@ void Stream::launch_cooperatively(const void* kernel, const Grid& grid, void** a
   int each = 0;
   check(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&each, kernel, grid.threads, grid.shared_bytes),
         "sizing a launch");
-  const auto blocks =
-      static_cast<unsigned>(std::min<std::int64_t>(grid.blocks, std::int64_t{each} * multiprocessors_));
-  check(cudaLaunchCooperativeKernel(kernel, dim3(blocks), dim3(grid.threads), arguments, grid.shared_bytes,
-                                    stream_),
-        "launching a kernel");
+  while (true) {
+    const std::int64_t blocks = std::min<std::int64_t>(grid.blocks, std::int64_t{each} * usable_multiprocessors_);
+    const cudaError_t status = cudaLaunchCooperativeKernel(
+        kernel, dim3(static_cast<unsigned>(blocks)), dim3(grid.threads), arguments, grid.shared_bytes, stream_);
+    if (status != cudaErrorCooperativeLaunchTooLarge || usable_multiprocessors_ == 1)
+      return check(status, "launching a kernel");
+    cudaGetLastError();
+    usable_multiprocessors_ = usable_multiprocessors_ * 3 / 4;
+  }
 }
 
 void Stream::launch_untyped(const void* kernel, const Grid& grid, void** arguments) {
@@ -241,21 +231,6 @@ std::size_t Stream::free_bytes() {
   check(cudaMemGetInfo(&free, &total), "asking for the free memory");
   // What a caller's allocator holds in reserve cannot be known.
   return allocator_ != nullptr ? total : std::min(total, free + (pool_peak_ - pool_taken_) + slab_.size());
-}
-
-void describe(Hardware& hardware) {
-  hardware.built_with_cuda = true;
-  int devices = 0;
-  if (cudaGetDeviceCount(&devices) != cudaSuccess) {
-    cudaGetLastError();
-    return;
-  }
-  for (int index = 0; index < devices; ++index) {
-    cudaDeviceProp device{};
-    if (cudaGetDeviceProperties(&device, index) != cudaSuccess) continue;
-    hardware.devices.push_back({index, device.name, 10 * device.major + device.minor,
-                                device.multiProcessorCount, device.totalGlobalMem});
-  }
 }
 
 }  // namespace commdet::gpu

@@ -7,29 +7,12 @@
 #include <type_traits>
 
 #include "commdet/context.hpp"
+#include "cuda/runtime.hpp"
 #include "cuda/staging.hpp"
 #include "runtime/gaps.hpp"
 #include "runtime/memory.hpp"
 
 namespace commdet::gpu {
-
-/// Throws OutOfMemory or DeviceError unless `status` is success. `doing` ends "CUDA failed while ...".
-void check(cudaError_t status, const char* doing);
-
-/// Makes a device the calling thread's current one for a scope.
-class CurrentDevice {
- public:
-  explicit CurrentDevice(int device) noexcept;
-  CurrentDevice(const CurrentDevice&) = delete;
-  CurrentDevice& operator=(const CurrentDevice&) = delete;
-  ~CurrentDevice();
-
-  [[nodiscard]] cudaError_t status() const { return status_; }
-
- private:
-  int before_ = -1;
-  cudaError_t status_;
-};
 
 /// Apart from construction and destruction, its device must be current.
 class Stream : public runtime::MemorySpace {
@@ -41,6 +24,10 @@ class Stream : public runtime::MemorySpace {
   [[nodiscard]] int index() const { return device_; }
   [[nodiscard]] cudaStream_t handle() const { return stream_; }
   [[nodiscard]] int multiprocessors() const { return multiprocessors_; }
+  [[nodiscard]] runtime::Team& team() { return team_; }
+
+  /// See Engine::use_stream.
+  void move_to(cudaStream_t stream);
 
   /// Starts a call. If its estimate is within an earlier call's, its arrays are cut from one allocation, the
   /// slab, which is sized by the peak use so far.
@@ -50,8 +37,7 @@ class Stream : public runtime::MemorySpace {
   void mark_stage(const char* stage) noexcept;
 
   void upload(void* to, const void* from_host, std::size_t bytes) override;
-  void download(void* to_host, const void* from, std::size_t bytes) override;
-  void wait() override;
+  void download_all(std::span<const runtime::Transfer> transfers) override;
   void copy(void* to, const void* from, std::size_t bytes) override;
   void fill(void* to, std::uint8_t byte, std::size_t bytes) override;
 
@@ -92,8 +78,10 @@ class Stream : public runtime::MemorySpace {
 
   int device_;
   int multiprocessors_ = 0;
+  /// How many of them a cooperative launch can count on. Under MPS or in a green context, a stream has only some.
+  int usable_multiprocessors_ = 0;
 
-  cudaStream_t stream_;
+  cudaStream_t stream_ = nullptr;
   DeviceAllocator* allocator_;
   std::unique_ptr<CUstream_st, Destroy> own_stream_;
   /// Null with an allocator, and on the virtual GPUs that have no pools.
@@ -101,8 +89,11 @@ class Stream : public runtime::MemorySpace {
   /// The most that has been taken from the pool at once, all of which it keeps, and what is taken now.
   std::size_t pool_peak_ = 0;
   std::size_t pool_taken_ = 0;
+  /// What it may keep between calls.
+  std::size_t pool_reserve_ = 0;
 
-  Staging staging_;
+  runtime::Team team_;
+  Staging staging_{team_};
 
   std::span<char> slab_;
   runtime::Gaps gaps_;

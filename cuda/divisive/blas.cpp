@@ -52,7 +52,6 @@ Blas::Blas(Stream& stream) : library_(std::make_unique<Library>()) {
   check(library_->create.call(&handle));
   library_->handle.reset(handle);
   library_->device = stream.index();
-  check(library_->set_stream.call(handle, stream.handle()));
   check(library_->set_pointer_mode.call(handle, CUBLAS_POINTER_MODE_DEVICE));
 }
 
@@ -60,6 +59,8 @@ Blas::~Blas() {
   const CurrentDevice current(library_->device);
   library_.reset();
 }
+
+void Blas::use(cudaStream_t stream) { check(library_->set_stream.call(library_->handle.get(), stream)); }
 
 void Blas::dot(int size, const double* a, const double* b, double* result) {
   check(library_->dot.call(library_->handle.get(), size, a, 1, b, 1, result));

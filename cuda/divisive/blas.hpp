@@ -8,12 +8,14 @@ namespace commdet::gpu {
 /// cuBLAS is hundreds of megabytes, so it is loaded by the first Blas and not with the program.
 class Blas {
  public:
-  /// Works on that stream. Throws DeviceError.
+  /// Throws DeviceError.
   explicit Blas(Stream& stream);
   Blas(const Blas&) = delete;
   Blas& operator=(const Blas&) = delete;
   ~Blas();
 
+  /// Must come before the calls below.
+  void use(cudaStream_t stream);
   void dot(int size, const double* a, const double* b, double* result);
   void norm(int size, const double* vector, double* result);
   /// to = factor * matrix * vector + kept * to, for a matrix that is stored column by column.

@@ -170,7 +170,9 @@ class Lanczos final : public methods::Lanczos {
 
 std::unique_ptr<methods::Lanczos> make_lanczos(Device& device, const methods::ModularityMatrix& matrix,
                                                int most_vectors) {
-  return std::make_unique<Lanczos>(device, device.kept<Blas>(), matrix, most_vectors);
+  Blas& blas = device.kept<Blas>();
+  blas.use(device.handle());
+  return std::make_unique<Lanczos>(device, blas, matrix, most_vectors);
 }
 
 }  // namespace commdet::gpu

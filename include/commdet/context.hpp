@@ -41,6 +41,9 @@ struct ContextOptions {
   CUstream_st* stream = nullptr;
   /// Must outlive the context. With null, the context uses a memory pool of its own.
   DeviceAllocator* allocator = nullptr;
+  /// Leaves `device` current on each thread that uses it through this context. Otherwise the thread's device is
+  /// restored, which starts CUDA on device 0 if the thread had never chosen one.
+  bool select_device = false;
 };
 
 namespace api {
@@ -75,6 +78,7 @@ struct Hardware {
   std::string vector_units;  ///< the instruction set picked at run time: such as avx2 or baseline
   bool built_with_cuda = false;
   std::vector<DeviceInfo> devices;  ///< empty with no CUDA build, driver or device
+  std::string cuda_error;           ///< why CUDA does not work although there is a driver; else empty
 };
 
 [[nodiscard]] COMMDET_API Hardware hardware();

@@ -30,7 +30,9 @@ class Device final : public runtime::MemorySpace {
   [[nodiscard]] VectorUnits units() const { return units_; }
 
   void upload(void* to, const void* from, std::size_t bytes) override { copy(to, from, bytes); }
-  void download(void* to, const void* from, std::size_t bytes) override { copy(to, from, bytes); }
+  void download_all(std::span<const runtime::Transfer> transfers) override {
+    for (const runtime::Transfer& one : transfers) copy(one.to, one.from, one.bytes);
+  }
   void copy(void* to, const void* from, std::size_t bytes) override {
     for_bytes(bytes, [=](Offset at, Offset length) {
       std::memcpy(static_cast<char*>(to) + at, static_cast<const char*>(from) + at, length);

@@ -35,8 +35,6 @@ class Engine final : public engine::EngineBase<Device> {
                  const std::function<void(engine::Engine&, int)>& task) override {
     // Whole tasks side by side scale better than threads within one, but each needs memory of its own.
     constexpr Offset kSmallestShared = 1 << 10;
-    constexpr std::size_t kBytesAnArc = 48;
-    constexpr std::size_t kBytesAVertex = 160;
     const Offset size = level.size();
     const int threads = std::min(count, device().team().size());
     if (threads <= 1 || size < kSmallestShared || size > engine::kLargestSideBySide || device().limited()) {
@@ -46,8 +44,7 @@ class Engine final : public engine::EngineBase<Device> {
     while (std::ssize(helpers_) < threads) helpers_.push_back(make_engine({.threads = 1}));
     device().team().for_chunks(threads, count, 1, [&](int thread, Offset i, Offset /*end*/) {
       engine::Engine& helper = *helpers_[thread];
-      const std::size_t estimate = kBytesAnArc * level.arcs + kBytesAVertex * level.vertices + 16384;
-      helper.run({estimate}, *monitor_, [&] { task(helper, static_cast<int>(i)); });
+      helper.run({engine::small_run_bytes(level)}, *monitor_, [&] { task(helper, static_cast<int>(i)); });
     });
   }
 

@@ -32,6 +32,11 @@ using AnyDevice = std::variant<cpu::Device*, gpu::Device*>;
 /// task, but each task needs memory of its own.
 constexpr Offset kLargestSideBySide = 1 << 21;
 
+/// About the most that the CPU's buffers take in one run of leiden on such a level.
+inline std::size_t small_run_bytes(const LevelView& level) {
+  return 48 * level.arcs + std::size_t{160} * level.vertices + 16384;
+}
+
 /// What an engine is told of a call's memory.
 struct Budget {
   /// The most that its buffers should take.
@@ -88,6 +93,11 @@ class Engine {
   [[nodiscard]] virtual MemorySpace& memory() = 0;
   /// The host's threads, under either backend.
   [[nodiscard]] virtual runtime::Team& team() = 0;
+
+  /// An engine on the CPU, for work that is too small for this one.
+  [[nodiscard]] virtual Engine& host() { return *this; }
+  /// From now on, a device works on this stream, after what it has queued so far. Null stands for its own.
+  virtual void use_stream(CUstream_st* /*stream*/) {}
 
   /// Runs one call's work with the engine's device current. Any primitive may throw Cancelled for the
   /// monitor. Those that can be dropped half done may throw TimeUp too: move, refine and contract. An

@@ -5,15 +5,22 @@
 
 namespace commdet::methods {
 
+/// Whether a coarse level is at most a tenth of the input, so that a copy of it is no download of the graph.
+inline bool is_a_remnant(const LevelView& level, const LevelView& input) {
+  return level.size() <= input.size() / 10;
+}
+
 /// A level that the host can read: the CPU backend's own, or a copy of a device's.
 class HostLevel : public LevelView {
  public:
-  HostLevel(engine::Engine& engine, const LevelView& level) : LevelView(level) {
+  /// A device is waited for once, for the level and for any further `downloads`.
+  HostLevel(engine::Engine& engine, const LevelView& level, std::vector<runtime::Transfer> downloads = {})
+      : LevelView(level) {
     if (engine.backend() == Backend::cpu) return;
     const auto fetch = [&]<class T>(const T*& array, std::vector<T>& storage, Offset size) {
       if (array == nullptr) return;
-      storage = runtime::download(engine.memory(), array, size);
-      array = storage.data();
+      runtime::resize_pages(storage, size);
+      downloads.push_back({storage.data(), std::exchange(array, storage.data()), size * sizeof(T)});
     };
     fetch(begin, rows_, Offset{vertices} + 1);
     end = begin + 1;
@@ -22,6 +29,7 @@ class HostLevel : public LevelView {
     fetch(wide, wide_, arcs);
     fetch(vertex_weight, vertex_weights_, vertices);
     fetch(extra_weights, extra_weights_, Offset{vertices} * columns.extra());
+    engine.memory().download_all(downloads);
   }
   HostLevel(const HostLevel&) = delete;
   HostLevel& operator=(const HostLevel&) = delete;

@@ -12,6 +12,13 @@
 
 namespace commdet::runtime {
 
+/// One copy.
+struct Transfer {
+  void* to = nullptr;
+  const void* from = nullptr;
+  std::size_t bytes = 0;
+};
+
 /// Host memory for the CPU backend, device memory for CUDA. Only its backend may dereference it.
 class MemorySpace {
  public:
@@ -37,9 +44,13 @@ class MemorySpace {
 
   /// The source may be reused as soon as this returns.
   virtual void upload(void* to, const void* from_host, std::size_t bytes) = 0;
-  /// Waits for the backend's work.
-  virtual void download(void* to_host, const void* from, std::size_t bytes) = 0;
-  virtual void wait() {}
+  /// Waits for the backend's work, once for all the arrays.
+  virtual void download_all(std::span<const Transfer> transfers) = 0;
+  void download(void* to_host, const void* from, std::size_t bytes) {
+    const Transfer transfer{to_host, from, bytes};
+    if (bytes != 0) download_all({&transfer, 1});
+  }
+  void wait() { download_all({}); }
   virtual void copy(void* to, const void* from, std::size_t bytes) = 0;
   virtual void fill(void* to, std::uint8_t byte, std::size_t bytes) = 0;
 

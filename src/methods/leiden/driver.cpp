@@ -58,11 +58,7 @@ class LeidenRun {
     Outcome solution{.bound = partition.communities};
     const auto merge = [&] { solution.terms = leiden_.merge_until_stable(level_, partition); };
     const bool merges = preset_.merge_until_stable && !call_.monitor.timed_out();
-    if (!merges || !call_.monitor.in_time(merge)) {
-      // Merges that were cut short have left the volumes behind the labels.
-      if (merges) partition = engine_.partition(level_, std::move(partition.labels));
-      solution.terms = engine_.terms(level_, partition);
-    }
+    if (!merges || !call_.monitor.in_time(merge)) solution.terms = engine_.terms(level_, partition);
     solution.labels = std::move(partition.labels);
     if (call_.options.levels) call_.result.levels = graph::nest(hierarchy_, solution.labels.download());
     return solution;

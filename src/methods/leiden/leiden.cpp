@@ -8,6 +8,8 @@
 // on the way back up.
 #include "methods/leiden/leiden.hpp"
 
+#include "methods/leiden/small_levels.hpp"
+
 namespace commdet::methods {
 namespace {
 
@@ -60,7 +62,7 @@ std::optional<Leiden::Aggregate> Leiden::aggregate(const LevelView& level, Parti
   // 2. Refinement: each community is cut into connected groups.
   const bool unrefined =
       grouped || (start == Start::singletons && share_of(level) >= preset_.unrefined_share);
-  if (unrefined && !grouped) engine_.compact(partition);
+  if (unrefined && !grouped) engine_->compact(partition);
   Partition refined = unrefined ? Partition() : refine(level, partition);
   Partition& groups = unrefined ? partition : refined;
   if (groups.communities == level.vertices) {
@@ -71,10 +73,10 @@ std::optional<Leiden::Aggregate> Leiden::aggregate(const LevelView& level, Parti
 
   // 3. Aggregation: each group becomes a vertex, which starts in the community of its members.
   report(level);
-  Level coarse = engine_.contract(problem_, level, groups);
-  if (!unrefined) partition = engine_.lift(partition, groups);
+  Level coarse = engine_->contract(problem_, level, groups);
+  if (!unrefined) partition = engine_->lift(partition, groups);
   Buffer<Vertex> group_of = std::exchange(groups, {}).labels;
-  if (unrefined) partition = engine_.singletons(coarse);
+  if (unrefined) partition = engine_->singletons(coarse);
   const bool repeats = grouped && preset_.further_cycles != 0 &&
                        vertex_share_of(level) > kFurtherCycleShare &&
                        vertex_share_of(coarse) <= kFurtherCycleShare;
@@ -86,7 +88,8 @@ void Leiden::cycle_on(Aggregate coarser, Partition& partition, const Descent& de
   const Descent below{descent.depth + 1, coarser.greedy, descent.held + memory_of(coarser.level),
                       coarser.repeats};
   try {
-    if (coarser.repeats) {
+    on_level(coarser.level, partition, [&] {
+      if (!coarser.repeats) return cycle_or_free(std::move(coarser.level), partition, coarser.start, below);
       cycle(coarser.level, partition, coarser.start, below);
       if (last_moves_.gain >= preset_.gain_for_further_cycles) {
         for (int further = 0; further < preset_.further_cycles; ++further)
@@ -94,18 +97,28 @@ void Leiden::cycle_on(Aggregate coarser, Partition& partition, const Descent& de
         repeated_coarsely_ = true;
       }
       coarser.level = {};
-    } else {
-      cycle_or_free(std::move(coarser.level), partition, coarser.start, below);
-    }
+    });
   } catch (const runtime::TimeUp&) {
-    partition = engine_.project(partition, coarser.group_of);
+    partition = engine_->project(partition, coarser.group_of);
     throw;
   }
-  partition = engine_.project(partition, coarser.group_of);
+  partition = engine_->project(partition, coarser.group_of);
+}
+
+void Leiden::on_level(Level& level, Partition& partition, const std::function<void()>& work) {
+  struct Restore {
+    engine::Engine*& current;
+    engine::Engine* before;
+    ~Restore() { current = before; }
+  } const restore{engine_, engine_};
+  on_suitable_engine(*engine_, monitor_, problem_.level, level, partition, [&](engine::Engine& suitable) {
+    engine_ = &suitable;
+    work();
+  });
 }
 
 void Leiden::solve(const LevelView& level, Partition& partition) {
-  partition = engine_.singletons(level);
+  partition = engine_->singletons(level);
   repeated_coarsely_ = false;
   cycle(level, partition, Start::singletons, {.greedy = starts_greedily(), .counted = true});
 }
@@ -142,11 +155,11 @@ void Leiden::move_up(const LevelView& level, Partition& partition, bool counted)
 }
 
 void Leiden::perturb(const LevelView& level, Partition& partition) {
-  Partition trial = engine_.partition(
-      level, runtime::Buffer<Vertex>::copy_of(engine_.memory(), partition.labels.data(), level.vertices));
+  Partition trial = engine_->partition(
+      level, runtime::Buffer<Vertex>::copy_of(engine_->memory(), partition.labels.data(), level.vertices));
   move(level, trial, {kPerturbingSweeps}, {.counted = false}, kPerturbingResolution);
   settle(level, trial);
-  if (engine_.terms(level, trial).score(penalty_) > engine_.terms(level, partition).score(penalty_))
+  if (engine_->terms(level, trial).score(penalty_) > engine_->terms(level, partition).score(penalty_))
     partition = std::move(trial);
 }
 
@@ -168,7 +181,7 @@ bool Leiden::group_greedily(const LevelView& level, Partition& partition) {
   if (vertex_share_of(level) <= preset_.greedy.down_to) return false;
   report(level);
   Partition whole_graph;
-  Partition groups = engine_.refine(
+  Partition groups = engine_->refine(
       level, whole_graph,
       {.seed = seeds_.next(),
        .penalty = penalty_,
@@ -210,15 +223,15 @@ engine::SweepCounts Leiden::move(const LevelView& level, Partition& partition, S
   rules.tolerance = static_cast<std::int64_t>(limit.moved_fraction * level.linked);
   if (!problem_.counts_vertices) rules.attention = {limit.attention, problem_.size_exponent};
   rules.gain_scale = kGainUnit / static_cast<double>(std::max<Weight>(problem_.total, 1));
-  return engine_.move(level, partition, rules, monitor_);
+  return engine_->move(level, partition, rules, monitor_);
 }
 
 Partition Leiden::refine(const LevelView& level, Partition& partition) {
   report(level);
-  Partition groups = engine_.refine(level, partition, {seeds_.next(), penalty_});
+  Partition groups = engine_->refine(level, partition, {seeds_.next(), penalty_});
   const bool stalled = level.vertices - groups.communities <=
                        (level.vertices - partition.communities) / kStalledRefinementDivisor;
-  if (stalled) return engine_.connected_components(level, partition.labels.data(), nullptr);
+  if (stalled) return engine_->connected_components(level, partition.labels.data(), nullptr);
   return groups;
 }
 
@@ -233,14 +246,21 @@ void Leiden::report(const LevelView& level) {
 engine::Terms Leiden::merge_until_stable(const LevelView& level, Partition& parts) {
   reports_ = false;
   // On the graph of communities, a merge is the move of a vertex that is alone.
-  Level coarse = engine_.contract(problem_, level, parts);
-  while (true) {
-    Partition merged = engine_.singletons(coarse);
-    if (move(coarse, merged, {}).moved == 0) return engine_.terms(coarse, merged);
-    merged = engine_.connected_components(coarse, merged.labels.data(), nullptr);
-    engine_.compose(parts.labels, merged.labels);
-    coarse = engine_.contract(problem_, coarse, merged);
-  }
+  Level coarse = engine_->contract(problem_, level, parts);
+  Partition all_merges = engine_->singletons(coarse);
+  engine::Terms terms;
+  on_level(coarse, all_merges, [&] {
+    Partition merged = engine_->singletons(coarse);
+    while (move(coarse, merged, {}).moved != 0) {
+      merged = engine_->connected_components(coarse, merged.labels.data(), nullptr);
+      engine_->compose(all_merges.labels, merged.labels);
+      coarse = engine_->contract(problem_, coarse, merged);
+      merged = engine_->singletons(coarse);
+    }
+    terms = engine_->terms(coarse, merged);
+  });
+  engine_->compose(parts.labels, all_merges.labels);
+  return terms;
 }
 
 }  // namespace commdet::methods

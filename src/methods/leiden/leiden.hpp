@@ -21,7 +21,7 @@ class Leiden {
   /// The cycles maximise the problem's objective at `resolution_factor` times its resolution.
   Leiden(engine::Engine& engine, const engine::Problem& problem, const runtime::Monitor& monitor,
          const Preset& preset, std::uint64_t seed, double resolution_factor = 1)
-      : engine_(engine),
+      : engine_(&engine),
         problem_(problem),
         monitor_(monitor),
         preset_(preset),
@@ -94,6 +94,8 @@ class Leiden {
                                      Start start, const Descent& descent);
   /// Runs the cycles of a coarser level, and carries their partition back to the finer one.
   void cycle_on(Aggregate coarser, engine::Partition& partition, const Descent& descent);
+  /// Runs `work` with engine_ set to the one that suits a coarse level; see small_levels.hpp.
+  void on_level(engine::Level& level, engine::Partition& partition, const std::function<void()>& work);
   /// Its size over the whole graph's.
   [[nodiscard]] double share_of(const engine::LevelView& level) const;
   /// The same for the vertices that have an arc.
@@ -113,7 +115,8 @@ class Leiden {
   engine::Partition refine(const engine::LevelView& level, engine::Partition& partition);
   void report(const engine::LevelView& level);
 
-  engine::Engine& engine_;
+  /// The caller's, or on a small level its host.
+  engine::Engine* engine_;
   const engine::Problem& problem_;
   const runtime::Monitor& monitor_;
   const Preset& preset_;

@@ -1,5 +1,6 @@
 #include "device.hpp"
 
+#include <cuda_runtime_api.h>
 #include <sysexits.h>
 #include <unistd.h>
 
@@ -14,9 +15,13 @@ u64 setting(const char* name, u64 fallback) {
   return text != nullptr ? std::strtoull(text, nullptr, 10) : fallback;
 }
 
+std::string text_setting(const char* name, const char* fallback) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? text : fallback;
+}
+
 Checks checks_setting() {
-  const char* text = std::getenv("GPUSIM_CHECKS");
-  const std::string_view word = text != nullptr ? text : "stop";
+  const std::string word = text_setting("GPUSIM_CHECKS", "stop");
   if (word == "stop") return Checks::stop;
   if (word == "warn") return Checks::warn;
   if (word != "off") fault("GPUSIM_CHECKS must be stop, warn or off");
@@ -46,11 +51,15 @@ bool is_new_violation(const void* first, const void* second) {
 }
 
 const Settings& settings() {
-  static const Settings instance{setting("GPUSIM_SEED", 1),
+  // Never destroyed: the program's static destructors may still call the runtime.
+  static const Settings& instance = *new Settings{setting("GPUSIM_SEED", 1),
                                  setting("GPUSIM_MEMORY_MB", 16384) << 20,
                                  setting("GPUSIM_FAIL_ALLOCATION", 0),
                                  setting("GPUSIM_DEVICES", 1),
                                  setting("GPUSIM_SMS", 108),
+                                 setting("GPUSIM_USABLE_SMS", setting("GPUSIM_SMS", 108)),
+                                 setting("GPUSIM_DRIVER", CUDART_VERSION),
+                                 text_setting("GPUSIM_WRONG_KERNEL", ""),
                                  setting("GPUSIM_SPLIT", 0) != 0,
                                  setting("GPUSIM_EVERY_KERNEL", 0) != 0,
                                  checks_setting()};

@@ -38,6 +38,9 @@ struct Settings {
   u64 failing_allocation;  // counted from 1; 0 for none
   u64 devices;
   u64 multiprocessors;
+  u64 usable_multiprocessors;
+  u64 driver;  // as CUDART_VERSION; 0 for none
+  std::string wrong_kernel;
   bool split;
   bool every_kernel;
   Checks checks;
@@ -74,6 +77,9 @@ struct Counts {
   u64 to_host_bytes;
   u64 blas_calls;
   u64 graph_launches;
+  u64 pageable_bytes;
+  u64 pool_trims;
+  u64 pools;
   std::set<int> contexts;
   std::map<std::string, KernelCounts> kernels;
 };

@@ -55,7 +55,8 @@ void write_report() {
       << ",\"peak_bytes\":" << all.peak_bytes << ",\"leaked_bytes\":" << bytes_in_use()
       << ",\"to_device_bytes\":" << all.to_device_bytes << ",\"to_host_bytes\":" << all.to_host_bytes
       << ",\"blas_calls\":" << all.blas_calls << ",\"graph_launches\":" << all.graph_launches
-      << ",\"contexts\":[";
+      << ",\"pageable_bytes\":" << all.pageable_bytes << ",\"pools\":" << all.pools
+      << ",\"pool_trims\":" << all.pool_trims << ",\"contexts\":[";
   separator = "";
   for (const int device : all.contexts) out << std::exchange(separator, ",") << device;
   out << "]}\n";

@@ -15,6 +15,12 @@ constexpr int kL2CacheBytes = 40 << 20;
 thread_local cudaError_t last_error = cudaSuccess;
 thread_local int current_device = 0;
 
+/// A driver serves every runtime of its major version or below.
+cudaError_t start_runtime() {
+  if (settings().driver / 1000 < CUDART_VERSION / 1000) return fail(cudaErrorInsufficientDriver);
+  return settings().devices != 0 ? cudaSuccess : fail(cudaErrorNoDevice);
+}
+
 }  // namespace
 
 cudaError_t gpusim::fail(cudaError_t error) {
@@ -32,14 +38,16 @@ extern "C" {
 
 cudaError_t cudaGetLastError() { return std::exchange(last_error, cudaSuccess); }
 cudaError_t cudaPeekAtLastError() { return last_error; }
-cudaError_t cudaDriverGetVersion(int* out) { return answer(out, CUDART_VERSION); }
+cudaError_t cudaDriverGetVersion(int* out) { return answer(out, settings().driver); }
 cudaError_t cudaRuntimeGetVersion(int* out) { return answer(out, CUDART_VERSION); }
 cudaError_t cudaGetDeviceCount(int* out) {
-  *out = int(settings().devices);
-  return *out != 0 ? cudaSuccess : fail(cudaErrorNoDevice);
+  const cudaError_t status = start_runtime();
+  *out = status == cudaSuccess ? int(settings().devices) : 0;
+  return status;
 }
 cudaError_t cudaGetDevice(int* out) {
-  return settings().devices != 0 ? answer(out, current_device) : fail(cudaErrorNoDevice);
+  const cudaError_t status = start_runtime();
+  return status == cudaSuccess ? answer(out, current_device) : status;
 }
 cudaError_t cudaSetDevice(int device) {
   if (u64(device) >= settings().devices) return fail(cudaErrorInvalidDevice);

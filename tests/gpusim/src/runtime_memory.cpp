@@ -22,6 +22,7 @@ cudaError_t allocate_into(void** out, std::size_t bytes, Place place, int device
   const auto guard = lock_device();
   *out = nullptr;
   if (settings().devices == 0) return fail(cudaErrorNoDevice);
+  if (disturbs_a_capture()) return fail(cudaErrorStreamCaptureUnsupported);
   if (bytes == 0) return cudaSuccess;
   if (++counts().allocations != settings().failing_allocation) *out = allocate(bytes, place, device);
   return *out != nullptr ? cudaSuccess : fail(cudaErrorMemoryAllocation);
@@ -79,6 +80,7 @@ void copy_now(void* to, const void* from, std::size_t bytes) {
   const bool from_device = place_of(from) == Place::device;
   if (to_device && !from_device) counts().to_device_bytes += bytes;
   if (!to_device && from_device) counts().to_host_bytes += bytes;
+  if (to_device != from_device && place_of(to_device ? from : to) == Place::host) counts().pageable_bytes += bytes;
   const u8* in = any_bytes(from, bytes);
   u8* out = any_bytes(to, bytes);
   std::memmove(out, in, bytes);
@@ -141,6 +143,7 @@ cudaError_t cudaFree(void* pointer) {
 // Nothing promises that it waits for the device, so here it does not.
 cudaError_t cudaFreeHost(void* pointer) {
   const auto guard = lock_device();
+  if (disturbs_a_capture()) return fail(cudaErrorStreamCaptureUnsupported);
   release_or_fault(pointer);
   discard(pointer);
   return cudaSuccess;
@@ -153,11 +156,17 @@ cudaError_t cudaFreeAsync(void* pointer, cudaStream_t stream) {
 }
 
 cudaError_t cudaMemPoolCreate(cudaMemPool_t* out, const cudaMemPoolProps* properties) {
+  const auto guard = lock_device();
+  ++counts().pools;
   return pool_of(out, properties->location.id);
 }
 cudaError_t cudaDeviceGetDefaultMemPool(cudaMemPool_t* out, int device) { return pool_of(out, device); }
 cudaError_t cudaMemPoolSetAttribute(cudaMemPool_t, cudaMemPoolAttr, void*) { return cudaSuccess; }
-cudaError_t cudaMemPoolTrimTo(cudaMemPool_t, std::size_t) { return cudaSuccess; }
+cudaError_t cudaMemPoolTrimTo(cudaMemPool_t, std::size_t) {
+  const auto guard = lock_device();
+  ++counts().pool_trims;
+  return cudaSuccess;
+}
 cudaError_t cudaMemPoolDestroy(cudaMemPool_t) { return cudaSuccess; }
 cudaError_t cudaMemGetInfo(std::size_t* available, std::size_t* total) {
   const auto guard = lock_device();

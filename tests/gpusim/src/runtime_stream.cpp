@@ -38,7 +38,7 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 cudaError_t cudaStreamSynchronize(cudaStream_t handle) {
   const auto guard = lock_device();
   Stream& stream = stream_of(handle);
-  if (stream.capture) return fail(cudaErrorStreamCaptureUnsupported);
+  if (disturbs_a_capture() || stream.capture) return fail(cudaErrorStreamCaptureUnsupported);
   ++counts().syncs;
   finish(stream);
   return cudaSuccess;
@@ -85,6 +85,7 @@ cudaError_t cudaEventRecord(cudaEvent_t handle, cudaStream_t on) {
 }
 cudaError_t cudaEventSynchronize(cudaEvent_t event) {
   const auto guard = lock_device();
+  if (disturbs_a_capture()) return fail(cudaErrorStreamCaptureUnsupported);
   ++counts().syncs;
   run_until(event_of(event).recorded);
   return cudaSuccess;
@@ -100,22 +101,32 @@ cudaError_t cudaEventElapsedTime(float* milliseconds, cudaEvent_t start, cudaEve
   return answer(milliseconds, std::chrono::duration<float, std::milli>(elapsed).count());
 }
 
-cudaError_t cudaStreamBeginCapture(cudaStream_t handle, cudaStreamCaptureMode) {
+cudaError_t cudaStreamBeginCapture(cudaStream_t handle, cudaStreamCaptureMode mode) {
   const auto guard = lock_device();
   Stream& stream = stream_of(handle);
   if (stream.legacy || stream.capture) return fail(cudaErrorStreamCaptureUnsupported);
   stream.capture.emplace();
+  stream.captured_globally = mode == cudaStreamCaptureModeGlobal;
+  stream.capture_spoiled = false;
   return cudaSuccess;
 }
 
-cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* out) {
+cudaError_t cudaThreadExchangeStreamCaptureMode(cudaStreamCaptureMode* mode) {
+  std::swap(*mode, capture_mode_of_thread());
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamIsCapturing(cudaStream_t handle, cudaStreamCaptureStatus* out) {
   const auto guard = lock_device();
-  return answer(out, stream_of(stream).capture ? cudaStreamCaptureStatusActive : cudaStreamCaptureStatusNone);
+  const Stream& stream = stream_of(handle);
+  if (stream.legacy && captures_blocking_stream(stream.device)) return fail(cudaErrorStreamCaptureImplicit);
+  return answer(out, stream.capture ? cudaStreamCaptureStatusActive : cudaStreamCaptureStatusNone);
 }
 
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* out) {
   const auto guard = lock_device();
   std::optional<Graph> graph = std::exchange(stream_of(stream).capture, std::nullopt);
+  if (graph && stream_of(stream).capture_spoiled) return fail(cudaErrorStreamCaptureInvalidated);
   return graph ? answer(out, new Graph(std::move(*graph))) : fail(cudaErrorIllegalState);
 }
 

@@ -58,6 +58,26 @@ Stream& stream_of(cudaStream_t handle) {
   return *found->second;
 }
 
+bool captures_blocking_stream(int device) {
+  return std::ranges::any_of(streams().created, [&](const auto& entry) {
+    return entry.second->capture && entry.second->blocking && entry.second->device == device;
+  });
+}
+
+bool disturbs_a_capture() {
+  if (capture_mode_of_thread() != cudaStreamCaptureModeGlobal) return false;
+  bool disturbs = false;
+  for (const auto& [handle, stream] : streams().created) {
+    if (stream->capture && stream->captured_globally) disturbs = stream->capture_spoiled = true;
+  }
+  return disturbs;
+}
+
+cudaStreamCaptureMode& capture_mode_of_thread() {
+  thread_local cudaStreamCaptureMode mode = cudaStreamCaptureModeGlobal;
+  return mode;
+}
+
 void submit(Stream& stream, Work work, Marker after) {
   if (stream.capture) return stream.capture->push_back(std::move(work));
   Task task{std::move(work), {}, ++streams().tasks};

@@ -34,6 +34,8 @@ struct Stream : std::enable_shared_from_this<Stream> {
   u64 submitted = 0;
   u64 done = 0;
   std::optional<Graph> capture;
+  bool captured_globally = false;  // in cudaStreamCaptureModeGlobal
+  bool capture_spoiled = false;
 
   Marker end() { return {shared_from_this(), submitted}; }
 };
@@ -43,6 +45,12 @@ cudaStream_t create_stream(bool blocking);
 void destroy_stream(cudaStream_t handle);
 /// Faults on a handle that is not live.
 Stream& stream_of(cudaStream_t handle);
+/// Whether a stream is being captured that takes turns with this device's legacy default stream.
+bool captures_blocking_stream(int device);
+/// For a call that allocates, frees or waits. While a stream is captured in the global mode, only threads in the
+/// relaxed mode may make one. Otherwise it fails, and so does that capture.
+bool disturbs_a_capture();
+cudaStreamCaptureMode& capture_mode_of_thread();
 /// Queues the work, or records it while the stream is being captured.
 void submit(Stream& stream, Work work, Marker after = {});
 void run_until(const Marker& marker);
