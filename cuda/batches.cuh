@@ -20,7 +20,7 @@ constexpr int kBatchCost = 1024;
 /// So the last of them fits if it has up to this many arcs.
 constexpr int kLongestListed = kBatchArcs - kBatchCost;
 
-/// A row, or a part of a long one.
+/// A row that has arcs, or a part of a long one.
 struct alignas(16) ListedRow {
   Offset begin;
   /// Its vertex, or the group that it belongs to.
@@ -36,7 +36,8 @@ using Tally = std::uint64_t;
 /// A row costs its arcs and kRowCost, which bounds the rows of a batch.
 template <int kRowCost>
 struct BatchList {
-  ListedRow* rows;
+  /// Of ListedRow, which the compiler would read and write a field at a time.
+  uint4* rows;
   /// Where each batch but the first starts.
   Tally* starts;
   int row_bits;
@@ -58,15 +59,15 @@ struct BatchList {
   }
 
   __device__ void put(Tally place, Offset begin, Vertex owner, int length) const {
-    rows[rows_of(place)] = {begin, owner, static_cast<std::uint16_t>(arcs_of(place)),
-                            static_cast<std::uint16_t>(length)};
+    const ListedRow row{begin, owner, static_cast<std::uint16_t>(arcs_of(place)), static_cast<std::uint16_t>(length)};
+    rows[rows_of(place)] = bit_cast<uint4>(row);
   }
   /// Says that the rows between two places stay in one batch. Each row must be in one such stretch.
   __device__ void keep_together(Tally from, Tally to) const {
     if (batch_at(to) != batch_at(from)) starts[batch_at(to)] = to;
   }
 
-  struct Batch {
+  struct alignas(16) Batch {
     Tally start;
     int rows;
     int arcs;
@@ -79,9 +80,13 @@ struct BatchList {
     const Tally size = (index != batch_at(end) ? starts[index + 1] : end) - start;
     return {start, static_cast<int>(rows_of(size)), static_cast<int>(arcs_of(size))};
   }
+  [[nodiscard]] __device__ ListedRow row_in(const Batch& batch, int index) const {
+    const uint4 words = rows[rows_of(batch.start) + index];
+    return bit_cast<ListedRow>(words);
+  }
   /// How many of the batch's arcs come before a row's.
-  [[nodiscard]] __device__ int place_in(const Batch& batch, const ListedRow& row) const {
-    return (row.place - static_cast<int>(arcs_of(batch.start))) & UINT16_MAX;
+  [[nodiscard]] __device__ std::uint32_t place_in(const Batch& batch, const ListedRow& row) const {
+    return (row.place - static_cast<std::uint32_t>(arcs_of(batch.start))) & UINT16_MAX;
   }
 };
 
@@ -100,7 +105,7 @@ class BatchStorage {
   [[nodiscard]] BatchList<kRowCost> view() const { return {rows_.data(), starts_.data(), row_bits_}; }
 
  private:
-  runtime::Buffer<ListedRow> rows_;
+  runtime::Buffer<uint4> rows_;
   runtime::Buffer<Tally> starts_;
   int row_bits_;
 };

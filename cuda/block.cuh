@@ -14,9 +14,19 @@ constexpr unsigned kAllLanes = 0xffffffff;
 constexpr int kBlock = 256;
 constexpr int kWarps = kBlock / kWarp;
 
-__device__ inline int thread() { return static_cast<int>(threadIdx.x); }
-__device__ inline int lane() { return static_cast<int>(threadIdx.x % kWarp); }
-__device__ inline int warp() { return static_cast<int>(threadIdx.x / kWarp); }
+/// Volatile, or the compiler would hoist all that follows from it out of a long kernel's loops, into registers.
+__device__ inline int thread() {
+  int index;
+  asm volatile("mov.u32 %0, %%tid.x;" : "=r"(index));
+  __builtin_assume(index >= 0 && index < kBlock);
+  return index;
+}
+__device__ inline int lane() { return static_cast<int>(static_cast<unsigned>(thread()) % kWarp); }
+__device__ inline int warp() { return static_cast<int>(static_cast<unsigned>(thread()) / kWarp); }
+__device__ inline int2 warp_and_lane() {
+  const auto index = static_cast<unsigned>(thread());
+  return make_int2(static_cast<int>(index / kWarp), static_cast<int>(index % kWarp));
+}
 __device__ inline unsigned lanes_below() {
   unsigned mask;
   asm("mov.u32 %0, %%lanemask_lt;" : "=r"(mask));
@@ -139,10 +149,11 @@ __device__ inline std::int64_t most_in_warp(std::int64_t value) {
 
 template <class T>
 __device__ T inclusive_sum_in_warp(T value) {
+  const int own = lane();
 #pragma unroll
   for (int apart = 1; apart < kWarp; apart *= 2) {
     const T below = __shfl_up_sync(kAllLanes, value, apart);
-    if (lane() >= apart) value += below;
+    if (own >= apart) value += below;
   }
   return value;
 }

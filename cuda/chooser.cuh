@@ -37,14 +37,22 @@ class Chooser {
   /// Once, before the first barrier.
   __device__ void start() { links_.start(); }
 
-  /// Needs a barrier before and after.
+  /// Needs a barrier before, and one after unless it returns false, for empty lists.
   template <class Policy>
-  __device__ void choose(Policy& policy, const Lists<Sum>& lists, const ListSizes& lengths) {
+  __device__ bool choose(const Policy& policy, const Lists<Sum>& lists, ListSizes& sizes) {
+    const ListSizes lengths = sizes.listed();
     const std::uint32_t batches = lengths.pieces + lists.turns.batches(lengths.turns);
+    if ((batches | lengths.isolated) == 0) return false;
 #pragma unroll 1
     for (std::uint32_t batch = blockIdx.x; batch < batches; batch += gridDim.x)
       choose_in_batch(policy, lists, lengths, batch);
-    if (lengths.hub_slots == 0) return;
+#pragma unroll 1
+    for (std::uint32_t i = blockIdx.x * kBlock + thread(); i < lengths.isolated; i += gridDim.x * kBlock) {
+      const Vertex v = lists.isolated[i];
+      const Vertex own = policy.partition().labels[v];
+      policy.accept(v, own, policy.evaluator(v, own, 0), 0, true);
+    }
+    if (lengths.hub_slots == 0) return true;
     sync_grid();
     for (std::uint32_t i = blockIdx.x; i < lengths.pieces; i += gridDim.x)
       rate_piece(policy, lists, lists.pieces + i);
@@ -55,7 +63,9 @@ class Chooser {
       const Vertex own = policy.partition().labels[hub.vertex];
       hub.proposal = policy.accept(hub.vertex, own, policy.evaluator(hub.vertex, own, hub.inside), hub.best,
                                    hub.has_cut_arc == 0);
+      if (hub.proposal != kNone) Atomics{}.raise(&sizes.hub_proposes);
     }
+    return true;
   }
 
   /// A warp's memory is free between two calls of choose().
@@ -65,94 +75,104 @@ class Chooser {
   }
 
  private:
-  /// Shared memory has no quick 64-bit maximum, so the halves of a row's best Choice are found one after the
-  /// other.
-  struct alignas(8) Best {
+  using Link = typename Links<Sum>::Link;
+
+  /// A row while its links are rated: the fields of its evaluator, and its best Choice. Shared memory has no quick
+  /// 64-bit maximum, so the halves of that are found one after the other.
+  struct alignas(16) RatedRow {
+    double per_volume;
+    double stay;
+    std::uint32_t salt;
+    Vertex vertex;
     std::uint32_t tie;
     std::int32_t gain;
   };
+  /// The tie of a row until one of its links is seen.
+  static constexpr std::uint32_t kNoLink = 1;
+
+  __device__ GainEvaluator evaluator_of(const RatedRow& row) const {
+    return {row.per_volume, per_product_, row.stay, row.salt, row.vertex};
+  }
 
   /// The pieces are the first batches.
   template <class Policy>
-  __device__ void choose_in_batch(Policy& policy, const Lists<Sum>& lists, const ListSizes& lengths,
+  __device__ void choose_in_batch(const Policy& policy, const Lists<Sum>& lists, const ListSizes& lengths,
                                   std::uint32_t index) {
-    TurnList::Batch batch{0, 1, 0};
-    ListedRow row{0, kNone, 0, 0};
-    bool of_a_hub = false;
-    if (index < lengths.pieces) {
-      const Piece& piece = lists.pieces[index];
-      const Offset skipped = piece.index * kHubDegree;
-      of_a_hub = piece.degree > kHubDegree;
-      batch.arcs = static_cast<int>(lesser(piece.degree - skipped, kHubDegree));
-      if (thread() == 0) {
-        row = {policy.level().begin[piece.vertex] + skipped, piece.vertex, 0,
-               static_cast<std::uint16_t>(batch.arcs)};
-      }
-    } else {
-      batch = lists.turns.batch(index - lengths.pieces, lengths.turns);
-      if (batch.rows == 0) return;
-      if (thread() < batch.rows) row = lists.turns.rows[lists.turns.rows_of(batch.start) + thread()];
-    }
-    const bool has_row = thread() < batch.rows;
+    const int own_row = thread();
+    ListedRow row{};
+    if (own_row == 0) row = begin_batch(policy.level(), lists, lengths, index);
+    __syncthreads();
+    const TurnList::Batch batch = batch_;
+    const bool has_row = own_row < batch.rows;
     if (has_row) {
-      const int place = lists.turns.place_in(batch, row);
-      const int end = place + greater<int>(row.length, 1);
-      const std::uint32_t first_slot = links_.slot_at(place, batch.arcs);
-      links_.open(place, end,
-                  {row.begin - place, place + row.length, row.owner, policy.partition().labels[row.owner],
-                   first_slot, links_.slot_at(end, batch.arcs) - first_slot});
-      inside_[thread()] = 0;
+      if (index >= lengths.pieces) row = lists.turns.row_in(batch, own_row);
+      const std::uint32_t place = lists.turns.place_in(batch, row);
+      const typename Links<Sum>::Places places{place, place + row.length};
+      links_.open(row.owner, policy.partition().labels[row.owner], row.begin, places, places, batch.arcs);
     }
     __syncthreads();
-    links_.sum(policy.level(), policy.partition().labels, batch.arcs,
-               [&](int tail, Sum weight) { add_shared(inside_ + tail, weight); });
+    links_.template sum_arcs<true>(policy.level(), policy.partition().labels, batch.arcs);
     __syncthreads();
-    if (of_a_hub) return add_to_hub(policy, lists, *(lists.pieces + index - lists.pieces[index].index));
+    if (index < lengths.pieces && lists.pieces[index].degree > kHubDegree)
+      return add_to_hub(policy, lists, lists.pieces[index - lists.pieces[index].index]);
 
+    RatedRow& rated = links_.template row<RatedRow>(own_row);
     Vertex own = kNone;
     if (has_row) {
-      const OpenRow open = links_.row(thread());
+      const OpenRow<Sum> open = links_.row(own_row);
       own = open.own;
-      evaluator(thread()) = policy.evaluator(open.vertex, own, static_cast<Weight>(inside_[thread()]));
-      has_link(thread()) = 0;
-      best_[thread()] = {};
+      const GainEvaluator evaluator = policy.evaluator(open.vertex, own, static_cast<Weight>(open.inside));
+      rated = {evaluator.per_volume, evaluator.stay, evaluator.salt, open.vertex, kNoLink, 0};
+      per_product_ = evaluator.per_product;
     }
     __syncthreads();
     rate_links(policy);
     if (!has_row) return;
-    const GainEvaluator rater = evaluator(thread());
-    policy.accept(rater.vertex, own, rater, bit_cast<Choice>(best_[thread()]), has_link(thread()) == 0);
+    const RatedRow found = rated;
+    policy.accept(found.vertex, own, evaluator_of(found), found.gain > 0 ? Choice{found.gain} << 32 | found.tie : 0,
+                  found.gain == 0 && found.tie == kNoLink);
   }
 
-  __device__ GainEvaluator& evaluator(int row) { return links_.template row<GainEvaluator>(row); }
-  __device__ Sum& has_link(int row) { return inside_[row]; }
+  /// For one thread. If the batch is a piece, returns that as its only row.
+  __device__ ListedRow begin_batch(const LevelView& level, const Lists<Sum>& lists, const ListSizes& lengths,
+                                   std::uint32_t index) {
+    links_.begin_batch();
+    if (index >= lengths.pieces) {
+      batch_ = lists.turns.batch(index - lengths.pieces, lengths.turns);
+      return {};
+    }
+    const Piece& piece = lists.pieces[index];
+    const Offset skipped = piece.index * kHubDegree;
+    const auto arcs = static_cast<std::uint16_t>(lesser(piece.degree - skipped, kHubDegree));
+    batch_ = {0, 1, arcs};
+    return {level.begin[piece.vertex] + skipped, piece.vertex, 0, arcs};
+  }
 
   /// Finds each row's best link among those that gain. Ends with a barrier.
   template <class Policy>
   __device__ void rate_links(const Policy& policy) {
-    links_.for_each([&](int row, int slot) {
-      has_link(row) = 1;
-      const GainEvaluator rater = evaluator(row);
-      const Choice choice = rate_link(policy, rater, links_.label(slot), static_cast<Weight>(links_.sum(slot)));
+    links_.template for_each<RatedRow>([&](RatedRow& row, const Link& link) {
+      row.tie = 0;
+      const Choice choice = rate_link(policy, evaluator_of(row), link.label, static_cast<Weight>(link.sum));
       const auto gain = static_cast<std::int32_t>(choice >> 32);
-      links_.sum(slot) = gain > 0 && atomicMax(&best_[row].gain, gain) <= gain ? gain : -1;
+      link.sum = gain > 0 && atomicMax(&row.gain, gain) <= gain ? gain : -1;
     });
     __syncthreads();
-    links_.for_each([&](int row, int slot) {
-      if (static_cast<std::int32_t>(links_.sum(slot)) == best_[row].gain)
-        atomicMax(&best_[row].tie, static_cast<std::uint32_t>(evaluator(row).pack(0, links_.label(slot))));
-      links_.empty(slot);
+    links_.template for_each<RatedRow>([&](RatedRow& row, const Link& link) {
+      if (static_cast<std::int32_t>(link.sum) == row.gain)
+        atomicMax(&row.tie, static_cast<std::uint32_t>(evaluator_of(row).pack(0, link.label)));
+      link.empty();
     });
     __syncthreads();
   }
 
   template <class Policy>
   __device__ void add_to_hub(const Policy& policy, const Lists<Sum>& lists, Piece& hub) {
-    if (thread() == 0) Atomics{}.add(&hub.inside, static_cast<Weight>(inside_[0]));
-    links_.for_each([&](int /*row*/, int slot) {
+    if (thread() == 0) Atomics{}.add(&hub.inside, static_cast<Weight>(links_.row(0).inside));
+    links_.template for_each<OpenRow<Sum>>([&](const OpenRow<Sum>& /*row*/, const Link& link) {
       lists.hub_tables.from(hub.first_slot)
-          .add(lists.hub_slots(policy.level(), hub.degree), links_.label(slot), links_.sum(slot));
-      links_.empty(slot);
+          .add(lists.hub_slots(policy.level(), hub.degree), link.label, link.sum);
+      link.empty();
       if (thread() == 0) Atomics{}.raise(&hub.has_cut_arc);
     });
     __syncthreads();
@@ -180,9 +200,8 @@ class Chooser {
   }
 
   Links<Sum> links_;
-  Best best_[kBlock];
-  /// A row's weight within its community, until its evaluator has that.
-  Sum inside_[kBlock];
+  double per_product_;
+  TurnList::Batch batch_;
 };
 
 }  // namespace commdet::gpu

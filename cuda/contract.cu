@@ -142,55 +142,61 @@ class GroupSummer {
   __device__ void start() { links_.start(); }
 
   /// For the whole block.
-  __device__ void sum(const Contraction<Sum>& work, const BatchList<kMemberCost>::Batch& batch) {
+  __device__ void sum(const Contraction<Sum>& work, std::uint32_t index) {
     const BatchList<kMemberCost>& list = work.members;
-    const std::uint32_t first_row = list.rows_of(batch.start);
-    Vertex g = kNone;
-    if (thread() < batch.rows) {
-      const ListedRow row = list.rows[first_row + thread()];
-      const Group group = work.groups[g = row.owner];
-      // The group's members in this batch share their slots, and the first of them counts the links.
-      const Tally from = greater(group.cursor - group.size, batch.start) - batch.start;
-      const auto to = static_cast<int>(lesser<Offset>(list.arcs_of(group.cursor - batch.start), batch.arcs));
-      const std::uint32_t first_slot = links_.slot_at(static_cast<int>(list.arcs_of(from)), batch.arcs);
-      const int place = list.place_in(batch, row);
-      links_.open(place, place + row.length,
-                  {row.begin - place, place + row.length, kNone, g, first_slot,
-                   links_.slot_at(to, batch.arcs) - first_slot});
-      targets_[thread()] = {group.table, work.is_large(group.size) ? work.slots_of(group.size) : 0,
-                            static_cast<int>(list.rows_of(from))};
-      counts_[thread()] = 0;
+    const int own_row = thread();
+    if (own_row == 0) {
+      links_.begin_batch();
+      batch_ = list.batch(index, work.totals->listed);
     }
     __syncthreads();
-    links_.sum(work.level, work.group_of, batch.arcs, [](int /*row*/, Sum /*weight*/) {});
+    const BatchList<kMemberCost>::Batch batch = batch_;
+    Vertex g = kNone;
+    if (own_row < batch.rows) {
+      const ListedRow row = list.row_in(batch, own_row);
+      const Group group = work.groups[g = row.owner];
+      // The group's members in this batch pool their slots, and the first of them counts the links.
+      const Tally from = greater(group.cursor - group.size, batch.start) - batch.start;
+      const Offset to = lesser<Offset>(list.arcs_of(group.cursor - batch.start), batch.arcs);
+      const std::uint32_t place = list.place_in(batch, row);
+      links_.open(kNone, g, row.begin, {place, place + row.length},
+                  {static_cast<std::uint32_t>(list.arcs_of(from)), static_cast<std::uint32_t>(to)}, batch.arcs);
+      targets_[own_row] = {group.table, work.is_large(group.size) ? work.slots_of(group.size) : 0,
+                            list.rows_of(from)};
+      counts_[own_row] = 0;
+    }
     __syncthreads();
-    links_.for_each([&](int row, int slot) {
-      const Target target = targets_[row];
+    links_.template sum_arcs<false>(work.level, work.group_of, batch.arcs);
+    __syncthreads();
+    links_.template for_each<OpenRow<Sum>>([&](const OpenRow<Sum>& row, const typename Links<Sum>::Link& link) {
+      const Target target = targets_[static_cast<int>(&row - &links_.row(0))];
       const Table<Sum> table = work.tables.from(target.table);
       if (target.hashed_slots == 0) {
         const int at = atomicAdd(counts_ + target.first_member, 1);
-        table.keys[at] = links_.label(slot) + 1;
-        table.sums[at] = links_.sum(slot);
-      } else if (table.add(target.hashed_slots, links_.label(slot), links_.sum(slot))) {
+        table.keys[at] = link.label + 1;
+        table.sums[at] = link.sum;
+      } else if (table.add(target.hashed_slots, link.label, link.sum)) {
         atomicAdd(counts_ + target.first_member, 1);
       }
-      links_.empty(slot);
+      link.empty();
     });
     __syncthreads();
-    if (g != kNone && counts_[thread()] != 0) Atomics{}.add(work.offsets + g, Offset{counts_[thread()]});
+    if (g != kNone && counts_[own_row] != 0) Atomics{}.add(work.offsets + g, Offset{counts_[own_row]});
   }
 
  private:
+  /// Where a row's links go.
   struct alignas(16) Target {
     Offset table;
     /// 0 for a small group.
     std::uint32_t hashed_slots;
-    int first_member;
+    std::uint32_t first_member;
   };
 
   Links<Sum> links_;
   Target targets_[kBlock];
   int counts_[kBlock];
+  BatchList<kMemberCost>::Batch batch_;
 };
 
 template <class Sum>
@@ -202,18 +208,44 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void sum_arcs_by_group(con
   sync_grid();
   list_members(work);
   sync_grid();
-  const Tally end = work.totals->listed;
+  const std::uint32_t batches = work.members.batches(Atomics{}.load(&work.totals->listed));
 #pragma unroll 1
-  for (std::uint32_t index = blockIdx.x; index < work.members.batches(end); index += gridDim.x) {
-    const auto batch = work.members.batch(index, end);
-    if (batch.rows != 0) summer.sum(work, batch);
-  }
+  for (std::uint32_t index = blockIdx.x; index < batches; index += gridDim.x) summer.sum(work, index);
   exclusive_sum_in_grid(work.offsets, Offset{work.count} + 1, partial);
   if (thread_in_grid() - lane() >= work.count) return;
   Summary own;
   for (Offset g = thread_in_grid(); g < work.count; g += threads_in_grid())
     own.merge(engine::summary_of_degree(work.offsets[g + 1] - work.offsets[g]));
   loops::merge_into(&work.totals->rows, own);
+}
+
+/// Copies the hash tables, which are given as the rows of a graph, to the coarse rows. A lane takes a slot.
+template <class Sum>
+__global__ __launch_bounds__(kBlock) void copy_tables(const Contraction<Sum> work, const LevelView tables,
+                                                      Vertex* heads, Sum* weights) {
+  const Offset tile = Offset{blockIdx.x} * kWarps + warp();
+  if (tile * kWarpTile >= tables.arcs + tables.vertices) return;
+  const int own_lane = lane();
+  for_rows_of_tile(tables, tile, [&](Vertex own_table, Offset own_begin, int own_length) {
+    for (unsigned rest = __ballot_sync(kAllLanes, own_length != 0); rest != 0; rest &= rest - 1) {
+      const int owner = __ffs(rest) - 1;
+      LargeGroup& large = work.large[__shfl_sync(kAllLanes, own_table, owner)];
+      const Table<Sum> table = work.tables.from(__shfl_sync(kAllLanes, own_begin, owner));
+      const Offset row = work.offsets[large.group];
+      const int end = __shfl_sync(kAllLanes, own_length, owner);
+#pragma unroll 1
+      for (int first = 0; first < end; first += kWarp) {
+        const int slot = first + own_lane;
+        const Vertex key = slot < end ? table.keys[slot] : 0;
+        const unsigned used = __ballot_sync(kAllLanes, key != 0);
+        std::uint32_t copied = own_lane == 0 && used != 0 ? atomicAdd(&large.copied, __popc(used)) : 0;
+        copied = __shfl_sync(kAllLanes, copied, 0) + __popc(used & lanes_below());
+        if (key == 0) continue;
+        heads[row + copied] = key - 1;
+        weights[row + copied] = table.sums[slot];
+      }
+    }
+  });
 }
 
 /// Copies the links to the rows of a level that has its offsets and arrays.
@@ -227,18 +259,11 @@ void write_coarse_arcs(Device& device, const Contraction<Sum>& work, Tally hashe
         heads[arc] = work.tables.keys[slot] - 1;
         weights[arc] = work.tables.sums[slot];
       });
-  // The hash tables as the rows of a graph, with a slot for an arc.
   const LevelView tables{.vertices = static_cast<Vertex>(work.members.rows_of(hashed)),
                          .arcs = work.members.arcs_of(hashed),
                          .begin = work.large_tables};
-  device.for_each_arc(tables, [=] __device__(Vertex table, Offset slot) {
-    const Vertex key = work.tables.keys[slot];
-    if (key == 0) return;
-    LargeGroup& large = work.large[table];
-    const Offset arc = work.offsets[large.group] + append_index(&large.copied);
-    heads[arc] = key - 1;
-    weights[arc] = work.tables.sums[slot];
-  });
+  device.launch(copy_tables<Sum>, {divide_up(tables.size(), kWarps * kWarpTile), kBlock}, work, tables, heads,
+                weights);
 }
 
 template <class Sum>

@@ -19,6 +19,11 @@ __device__ inline void sync_grid() {
 
 /// Warps are numbered across the blocks first, so that a short list is spread over all multiprocessors.
 __device__ inline std::uint32_t warp_in_grid() { return warp() * gridDim.x + blockIdx.x; }
+/// The same numbering, for threads.
+__device__ inline std::uint32_t lane_in_grid() {
+  const auto [own_warp, own_lane] = warp_and_lane();
+  return (own_warp * gridDim.x + blockIdx.x) * kWarp + own_lane;
+}
 __device__ inline std::uint32_t warps_in_grid() { return gridDim.x * kWarps; }
 
 /// Replaces each value by the sum of those before it. `partial` has a slot for each warp, which sums one

@@ -25,15 +25,20 @@ struct Standing {
   SweepCounts total;
 };
 
+/// A block handles fewer than 2^31 vertices in a sweep.
+struct BlockCounts {
+  int moved;
+  int waiting;
+  std::int64_t gain;
+};
+
 struct Proposing {
   const Mover& mover;
   Proposal* proposals;
   Round round{};
   std::uint32_t* proposed = nullptr;
-  /// This thread's part of the sweep's counts.
-  int moved = 0;
-  int waiting = 0;
-  std::int64_t gain = 0;
+  /// The block's part of the sweep's counts, in shared memory.
+  BlockCounts* counts = nullptr;
 
   [[nodiscard]] __device__ const LevelView& level() const { return mover.level; }
   [[nodiscard]] __device__ const engine::PartitionView& partition() const { return mover.partition; }
@@ -46,17 +51,17 @@ struct Proposing {
     return mover.evaluator(round, v, own, inside);
   }
 
-  __device__ bool takes_turn(Vertex v, Offset /*degree*/) {
+  __device__ bool takes_turn(Vertex v, Offset /*degree*/) const {
     const bool takes = mover.takes_turn(round, v, mover.state[v]);
-    waiting += takes ? 0 : 1;
+    if (!takes) atomicAdd(&counts->waiting, 1);
     return takes;
   }
 
-  __device__ Vertex accept(Vertex v, Vertex own, const GainEvaluator& evaluator, Choice best, bool interior) {
+  __device__ Vertex accept(Vertex v, Vertex own, const GainEvaluator& evaluator, Choice best, bool interior) const {
     if (interior) mover.set_state(v, engine::kInterior);
     Proposal proposal{};
     const Mover::Decision decision = mover.decide(evaluator, v, own, best, proposal);
-    waiting += decision == Mover::Decision::waits ? 1 : 0;
+    if (decision == Mover::Decision::waits) atomicAdd(&counts->waiting, 1);
     if (decision != Mover::Decision::proposes) return kNone;
     const std::uint32_t index = append_index(proposed);
     proposals[index] = proposal;
@@ -65,31 +70,33 @@ struct Proposing {
   }
 };
 
-/// Where few vertices are active, a thread tests four runs of four with one load. Returns how many runs that
-/// covered.
+/// For the whole grid. Where few vertices are active, a thread tests four runs of four with one load.
 template <class Sum>
-__device__ std::uint32_t list_active(const Lists<Sum>& lists, ListSizes& lengths, Proposing& step) {
-  if (step.round.everyone || step.round.bits != 2) return 0;
-  const std::uint32_t loads = static_cast<std::uint32_t>(step.mover.level.vertices) / sizeof(uint4);
-  for (std::uint32_t first = warp_in_grid() * kWarp; first < loads; first += warps_in_grid() * kWarp) {
-    const std::uint32_t at = first + lane();
-    unsigned pending = 0;
-    if (at < loads) {
-      constexpr unsigned kWanting = ~(engine::kInterior * 0x01010101U);
-      const uint4 states = load_relaxed(reinterpret_cast<const uint4*>(step.mover.state) + at);
-      pending = ((states.x & kWanting) != 0 ? 1 : 0) | ((states.y & kWanting) != 0 ? 2 : 0) |
-                ((states.z & kWanting) != 0 ? 4 : 0) | ((states.w & kWanting) != 0 ? 8 : 0);
-    }
-    while (__any_sync(kAllLanes, pending != 0)) {
-      Vertex found = kNone;
-      for (; pending != 0 && found == kNone; pending &= pending - 1) {
-        const auto v = static_cast<Vertex>(step.round.vertex_of(4 * at + __ffs(pending) - 1));
-        if (step.wants_turn(v)) found = v;
+__device__ void list_active(const Lists<Sum>& lists, ListSizes& lengths, const Proposing& step) {
+  std::uint32_t loads = 0;
+  if (!step.round.everyone && step.round.bits == 2) {
+    loads = static_cast<std::uint32_t>(step.mover.level.vertices) / sizeof(uint4);
+    for (std::uint32_t at = lane_in_grid(); at / kWarp * kWarp < loads; at += warps_in_grid() * kWarp) {
+      unsigned pending = 0;
+      if (at < loads) {
+        constexpr unsigned kWanting = ~(engine::kInterior * 0x01010101U);
+        const uint4 states = load_relaxed(reinterpret_cast<const uint4*>(step.mover.state) + at);
+        pending = ((states.x & kWanting) != 0 ? 1 : 0) | ((states.y & kWanting) != 0 ? 2 : 0) |
+                  ((states.z & kWanting) != 0 ? 4 : 0) | ((states.w & kWanting) != 0 ? 8 : 0);
       }
-      offer_turns(lists, lengths, step, found);
+      while (__any_sync(kAllLanes, pending != 0)) {
+        Vertex found = kNone;
+        for (; pending != 0 && found == kNone; pending &= pending - 1) {
+          const auto v = static_cast<Vertex>(step.round.vertex_of(4 * at + __ffs(pending) - 1));
+          if (step.wants_turn(v)) found = v;
+        }
+        if (__any_sync(kAllLanes, found != kNone)) offer_turns(lists, lengths, step, found);
+      }
     }
+    // At most four runs are left, and they go to the first warp.
+    if (blockIdx.x != 0) return;
   }
-  return 4 * loads;
+  list_turns(lists, lengths, step, step.round, 4 * loads);
 }
 
 /// One warp's, in shared memory.
@@ -160,37 +167,47 @@ __device__ void admit_all(const Proposing& step, Admission<Sum>& admission, cons
 #pragma unroll 1
   for (std::uint32_t first = warp_in_grid() * width; first < count; first += warps_in_grid() * width)
     admission.admit(step, step.proposals + first, static_cast<int>(lesser(width, count - first)));
-  if (lengths.hub_slots != 0) admit_hubs(step, lists.pieces, lengths.pieces);
+  if (lengths.hub_proposes != 0) admit_hubs(step, lists.pieces, lengths.pieces);
 }
 
 /// For the whole grid, a thread a proposal.
-__device__ void commit(Proposing& step, std::uint32_t count) {
+__device__ void commit(const Proposing& step, std::uint32_t count) {
 #pragma unroll 1
-  for (std::uint32_t i = warp_in_grid() * kWarp + lane(); i < count; i += warps_in_grid() * kWarp) {
+  for (std::uint32_t i = lane_in_grid(); i < count; i += warps_in_grid() * kWarp) {
     const Proposal proposal = step.proposals[i];
     if (step.mover.commit(Atomics{}, proposal)) {
-      ++step.moved;
-      step.gain += step.mover.scaled_gain(proposal);
+      atomicAdd(&step.counts->moved, 1);
+      add_shared(&step.counts->gain, step.mover.scaled_gain(proposal));
     } else {
-      ++step.waiting;
+      atomicAdd(&step.counts->waiting, 1);
     }
   }
 }
 
-/// For the whole grid. Ends with a barrier.
-__device__ SweepCounts sum_counts(Proposing& step, SweepCounts& sum) {
-  if (__any_sync(kAllLanes, (step.moved | step.waiting) != 0)) {
-    const SweepCounts own{sum_in_warp(step.moved), sum_in_warp(step.waiting), sum_in_warp(step.gain)};
-    if (lane() == 0) {
-      Atomics{}.add(&sum.moved, own.moved);
-      Atomics{}.add(&sum.waiting, own.waiting);
-      Atomics{}.add(&sum.gain, own.gain);
-    }
-    step.gain = step.moved = step.waiting = 0;
+/// For the whole grid: moves each block's counts into their sum. Ends with a barrier.
+__device__ void sum_counts(BlockCounts& own, SweepCounts& sum) {
+  __syncthreads();
+  if (thread() == 0 && (own.moved | own.waiting) != 0) {
+    Atomics{}.add(&sum.moved, std::int64_t{own.moved});
+    Atomics{}.add(&sum.waiting, std::int64_t{own.waiting});
+    Atomics{}.add(&sum.gain, own.gain);
+    own = {};
   }
   sync_grid();
-  return sum;
 }
+
+/// Where a launch stands. Each block's first thread keeps a copy in shared memory, which leaves the registers to
+/// the phases.
+struct Schedule {
+  Sweeps sweeps;
+  /// The first sub-round of the present sweep.
+  Round round;
+  std::int32_t rounds_left;
+  int count_turn;
+  BlockCounts counts;
+
+  [[nodiscard]] __device__ bool goes_on() const { return !sweeps.done() && rounds_left > 0; }
+};
 
 /// Runs sweeps until they are done, or until it has run `most_rounds` sub-rounds.
 template <class Sum>
@@ -199,39 +216,47 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void move_vertices(const M
                                                            Sweeps sweeps, std::int32_t most_rounds,
                                                            Standing* standing) {
   __shared__ Chooser<Sum> chooser;
+  // Raw, since shared memory runs no constructor.
+  __shared__ alignas(Schedule) unsigned char raw[sizeof(Schedule)];
+  Schedule& schedule = reinterpret_cast<Schedule&>(raw);
   chooser.start();
-  Proposing step{mover, proposals};
-  const bool reports = blockIdx.x == 0 && thread() == 0;
-  for (int list_turn = 0, count_turn = 0; !sweeps.done() && most_rounds > 0;
-       count_turn = counts->after(count_turn)) {
-    SweepCounts& sum = counts->begin(count_turn);
+  if (thread() == 0) schedule = {sweeps, sweeps.round(0), most_rounds};
+  __syncthreads();
+  for (int list_turn = 0; schedule.goes_on();) {
     std::uint32_t judged = 0;
-    for (step.round = sweeps.round(0); step.round.index != sweeps.rounds();
-         ++step.round.index, list_turn = lists.sizes->after(list_turn)) {
-      ListSizes& shared_lengths = lists.sizes->begin(list_turn);
-      commit(step, judged);
+    std::uint32_t index = 0;
+    const auto step = [&] {
+      Proposing now{mover, proposals, schedule.round, &lists.sizes->values[list_turn].proposals, &schedule.counts};
+      now.round.index = index;
+      return now;
+    };
+    for (; index != schedule.round.count(); ++index, list_turn = lists.sizes->after(list_turn)) {
+      ListSizes& lengths = lists.sizes->begin(list_turn);
+      commit(step(), judged);
       judged = 0;
-      list_turns(lists, shared_lengths, step, step.round, list_active(lists, shared_lengths, step));
+      list_active(lists, lengths, step());
       sync_grid();
-      ListSizes lengths{shared_lengths.turns, shared_lengths.pieces, 0, shared_lengths.hub_slots};
-      if (lengths.turns == 0 && lengths.pieces == 0) continue;
-
-      step.proposed = &shared_lengths.proposals;
-      chooser.choose(step, lists, lengths);
+      if (!chooser.choose(step(), lists, lengths)) continue;
       sync_grid();
-      judged = lengths.proposals = shared_lengths.proposals;
+      judged = lengths.proposals;
       if (judged == 0) continue;
 
-      admit_all(step, chooser.template spare<Admission<Sum>>(), lists, lengths);
+      admit_all(step(), chooser.template spare<Admission<Sum>>(), lists, lengths);
       sync_grid();
     }
-    commit(step, judged);
-    most_rounds -= static_cast<std::int32_t>(sweeps.rounds());
-    const SweepCounts swept = sum_counts(step, sum);
-    if (reports) standing->total += swept;
-    sweeps.advance(swept);
+    commit(step(), judged);
+    SweepCounts& swept = counts->begin(schedule.count_turn);
+    sum_counts(schedule.counts, swept);
+    if (thread() == 0) {
+      if (blockIdx.x == 0) standing->total += swept;
+      schedule.rounds_left -= static_cast<std::int32_t>(schedule.round.count());
+      schedule.count_turn = counts->after(schedule.count_turn);
+      schedule.sweeps.advance(swept);
+      schedule.round = schedule.sweeps.round(0);
+    }
+    __syncthreads();
   }
-  if (reports) standing->sweeps = sweeps;
+  if (blockIdx.x == 0 && thread() == 0) standing->sweeps = schedule.sweeps;
 }
 
 template <class Sum>
@@ -280,12 +305,15 @@ template <class Sum>
 __global__ __launch_bounds__(kBlock, kResidentBlocks) void propose_moves(const Mover mover, const Lists<Sum> lists,
                                                            Proposal* proposals, Round round, Findings* found) {
   __shared__ Chooser<Sum> chooser;
+  __shared__ BlockCounts counts;
   chooser.start();
-  ProposingInShard step{{mover, proposals, round, &found->lengths.proposals}};
+  if (thread() == 0) counts = {};
+  __syncthreads();
+  const ProposingInShard step{{mover, proposals, round, &found->lengths.proposals, &counts}};
   list_turns(lists, found->lengths, step, round, mover.level.shard.first >> round.bits);
   sync_grid();
-  chooser.choose(step, lists, ListSizes{found->lengths.turns, found->lengths.pieces, 0, found->lengths.hub_slots});
-  sum_counts(step, found->counts);
+  chooser.choose(step, lists, found->lengths);
+  sum_counts(counts, found->counts);
 }
 
 template <class Sum>

@@ -48,9 +48,9 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void refine_groups(const e
     ListSizes& lengths = lists.sizes->begin(turn);
     list_turns(lists, lengths, step, step.round);
     sync_grid();
-    chooser.choose(step, lists, ListSizes(lengths));
+    chooser.choose(step, lists, lengths);
     sync_grid();
-    for (std::uint32_t run = warp_in_grid() * kWarp + lane(); run < step.round.runs(vertices);
+    for (std::uint32_t run = lane_in_grid(); run < step.round.runs(vertices);
          run += warps_in_grid() * kWarp) {
       const std::uint32_t v = step.round.vertex_of(run);
       if (v < static_cast<std::uint32_t>(vertices) && refiner.picked[v] != kNone)
@@ -71,7 +71,7 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void pick_groups(const eng
   ListSizes& lengths = lists.sizes->begin(0);
   list_turns(lists, lengths, step, round, refiner.level.shard.first >> round.bits);
   sync_grid();
-  chooser.choose(step, lists, ListSizes(lengths));
+  chooser.choose(step, lists, lengths);
 }
 
 }  // namespace

@@ -16,17 +16,18 @@ class WarpRows {
     const unsigned filled = __ballot_sync(kAllLanes, length != 0);
     if (filled == 0) return;
     const int end = inclusive_sum_in_warp(length);
-    const int start = end - length;
+    const int start = length != 0 ? end - length : -1;
     const int total = __shfl_sync(kAllLanes, end, kWarp - 1);
     if (length != 0) rows_[__popc(filled & lanes_below())] = {begin - start, lane(), tag};
     __syncwarp();
     const unsigned up_to_own = 2 * lanes_below() + 1;
+    const int own = lane();
     int before = -1;
     for (int base = 0; base < total; base += kWarp) {
-      const unsigned starts = or_in_warp(length != 0 ? bit_or_none(start - base) : 0);
-      if (base + lane() < total) {
+      const unsigned starts = or_in_warp(bit_or_none(start - base));
+      if (base + own < total) {
         const Row row = rows_[before + __popc(starts & up_to_own)];
-        f(row.lane, row.tag, row.to_arc + (base + lane()));
+        f(row.lane, row.tag, row.to_arc + (base + own));
       }
       before += __popc(starts);
     }

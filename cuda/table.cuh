@@ -57,16 +57,6 @@ struct TableStorage {
   [[nodiscard]] Table<Sum> view() const { return {keys.data(), sums.data()}; }
 };
 
-/// An arc's weight, where Sum is wide only if the level's rows are.
-template <class Sum>
-__device__ Sum weight_as(const LevelView& level, Offset arc) {
-  if constexpr (sizeof(Sum) == sizeof(Weight)) {
-    return static_cast<Sum>(level.weight(arc));
-  } else {
-    return level.narrow != nullptr ? level.narrow[arc] : 1;
-  }
-}
-
 /// Calls f(Sum{}) with the type that holds any sum of arcs within one row.
 template <class F>
 auto with_sum(bool wide, const F& f) {

@@ -11,7 +11,7 @@ namespace commdet::gpu {
 
 using engine::kHubDegree;
 
-/// An empty row counts as one arc, so at most a row for each thread starts within the cost of a batch.
+/// With this cost, at most a row for each thread starts within the cost of a batch.
 constexpr int kTurnCost = kBatchCost / kBlock - 1;
 using TurnList = BatchList<kTurnCost>;
 
@@ -38,8 +38,13 @@ struct alignas(16) Piece {
 struct alignas(16) ListSizes {
   Tally turns;
   std::uint32_t pieces;
-  std::uint32_t proposals;
+  std::uint32_t isolated;
   Offset hub_slots;
+  std::uint32_t proposals;
+  int hub_proposes;
+
+  /// Leaves out the proposals, which other threads may be counting.
+  [[nodiscard]] __device__ ListSizes listed() const { return {turns, pieces, isolated, hub_slots}; }
 };
 
 /// Three of a kind take turns: while one is filled, the last may still be read, and the next is cleared.
@@ -58,6 +63,8 @@ template <class Sum>
 struct Lists {
   TurnList turns;
   Piece* pieces;
+  /// The vertices without an arc.
+  Vertex* isolated;
   Rotation<ListSizes>* sizes;
   /// Empty between sub-rounds.
   Table<Sum> hub_tables;
@@ -69,8 +76,8 @@ struct Lists {
                       Offset degree) const {
     // A warp's sum of arcs fits below its count of rows.
     constexpr int kRow = 1 << 16;
-    const bool is_listed = v != kNone && degree <= kLongestListed;
-    const int own = is_listed ? kRow + greater(static_cast<int>(degree), 1) : 0;
+    const bool is_listed = v != kNone && degree != 0 && degree <= kLongestListed;
+    const int own = is_listed ? kRow + static_cast<int>(degree) : 0;
     const auto tally = [&](std::uint32_t size) { return turns.tally(size % kRow, size / kRow); };
     const int through = inclusive_sum_in_warp(own);
     Tally before = 0;
@@ -79,6 +86,8 @@ struct Lists {
     if (is_listed) {
       turns.put(end - tally(own), begin, v, static_cast<int>(degree));
       turns.keep_together(end - tally(own), end);
+    } else if (v != kNone && degree == 0) {
+      isolated[append_index(&lengths.isolated)] = v;
     } else if (v != kNone) {
       const auto count = static_cast<std::uint32_t>(divide_up(degree, kHubDegree));
       Piece* row = pieces + atomicAdd(&lengths.pieces, count);
@@ -103,8 +112,9 @@ template <class Sum>
 class ListStorage {
  public:
   ListStorage(Device& device, const LevelView& level, int subround_bits)
-      : turns_(device, most_turns(level, subround_bits), level.size()),
+      : turns_(device, most_turns(level, subround_bits), level.arcs),
         pieces_(device, level.max_degree > kLongestListed ? level.arcs / kLongestListed : 0),
+        isolated_(device, most_turns(level, subround_bits)),
         sizes_(Buffer<Rotation<ListSizes>>::zeros(device, 1)),
         hub_tables_(device, slots_for(level.hub_arcs)) {
     constexpr Offset kLeastArcs = 8 * kWarp;
@@ -115,12 +125,13 @@ class ListStorage {
   }
 
   [[nodiscard]] Lists<Sum> view() const {
-    return {turns_.view(), pieces_.data(), sizes_.data(), hub_tables_.view(), least_width_};
+    return {turns_.view(), pieces_.data(), isolated_.data(), sizes_.data(), hub_tables_.view(), least_width_};
   }
 
  private:
   BatchStorage<kTurnCost> turns_;
   Buffer<Piece> pieces_;
+  Buffer<Vertex> isolated_;
   Buffer<Rotation<ListSizes>> sizes_;
   TableStorage<Sum> hub_tables_;
   std::uint32_t least_width_;
@@ -135,8 +146,7 @@ inline Offset blocks_for_subrounds(const LevelView& level) {
 
 /// For a whole warp: lists the vertex of each lane, unless it is kNone or has nothing to choose from.
 template <class Sum, class Policy>
-__device__ void offer_turns(const Lists<Sum>& lists, ListSizes& lengths, Policy& policy, Vertex v) {
-  if (!__any_sync(kAllLanes, v != kNone)) return;
+__device__ void offer_turns(const Lists<Sum>& lists, ListSizes& lengths, const Policy& policy, Vertex v) {
   const LevelView& level = policy.level();
   const auto [begin, degree] = extent_of(level.begin, v);
   if (v != kNone && !policy.takes_turn(v, degree)) v = kNone;
@@ -145,14 +155,14 @@ __device__ void offer_turns(const Lists<Sum>& lists, ListSizes& lengths, Policy&
 
 /// For the whole grid, a thread a run, from `first_run` on.
 template <class Sum, class Policy>
-__device__ void list_turns(const Lists<Sum>& lists, ListSizes& lengths, Policy& policy,
+__device__ void list_turns(const Lists<Sum>& lists, ListSizes& lengths, const Policy& policy,
                            const engine::Round& round, std::uint32_t first_run = 0) {
   const Vertex vertices = policy.level().vertices;
-  for (std::uint32_t first = first_run + warp_in_grid() * kWarp; first < round.runs(vertices);
-       first += warps_in_grid() * kWarp) {
-    const std::uint32_t v = round.vertex_of(first + lane());
+  const int own = lane();
+  for (std::uint32_t run = first_run + lane_in_grid(); run - own < round.runs(vertices); run += warps_in_grid() * kWarp) {
+    const std::uint32_t v = round.vertex_of(run);
     const bool wants = v < static_cast<std::uint32_t>(vertices) && policy.wants_turn(static_cast<Vertex>(v));
-    offer_turns(lists, lengths, policy, wants ? static_cast<Vertex>(v) : kNone);
+    if (__any_sync(kAllLanes, wants)) offer_turns(lists, lengths, policy, wants ? static_cast<Vertex>(v) : kNone);
   }
 }
 

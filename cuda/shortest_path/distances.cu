@@ -117,37 +117,34 @@ __global__ __launch_bounds__(kBlock) void advance_search(Search search, std::uin
   }
 }
 
-/// Turns each cell's planes into entries, in place. A lane makes the 32 entries of its word.
+/// Turns each cell's planes into entries, in place. A thread makes 16 bytes of them.
 template <class Hops>
 __global__ __launch_bounds__(kBlock) void planes_to_entries(Word* matrix, Offset cells) {
   constexpr int kPlanes = 8 * sizeof(Hops);
   constexpr int kEntriesAWord = 32 / kPlanes;
+  /// The threads that share a word of each plane.
+  constexpr int kQuads = kPlanes / 4;
   // Multiplying by kScatter moves bit i to the lowest bit of a word's entry i; kLowBits masks off the rest.
   constexpr Word kScatter = kPlanes == 8 ? 0x00204081 : 0x00008001;
   constexpr Word kLowBits = kPlanes == 8 ? 0x01010101 : 0x00010001;
-  const Offset cell = thread_in_grid() / kWords;
-  Word* own = matrix + cell * kWords * kPlanes;
+  const Offset cell = thread_in_grid() / (kWords * kQuads);
+  const Word* own = matrix + cell * kWords * kPlanes + thread() / kQuads % kWords;
   Word planes[kPlanes];
   Word reached = 0;
 #pragma unroll
-  for (int bit = 0; bit < kPlanes; ++bit)
-    reached |= planes[bit] = cell < cells ? own[bit * kWords + word()] : 0;
-  __syncwarp();
+  for (int bit = 0; bit < kPlanes; ++bit) reached |= planes[bit] = cell < cells ? own[bit * kWords] : 0;
+  __syncthreads();
   if (cell >= cells) return;
+  Word entries[4] = {};
+  const int skipped = thread() % kQuads * 4 * kEntriesAWord;
 #pragma unroll
-  for (int quad = 0; quad < kPlanes / 4; ++quad) {
-    Word entries[4] = {};
+  for (int bit = 0; bit < kPlanes; ++bit) {
+    const Word plane = (planes[bit] | ~reached) >> skipped;
 #pragma unroll
-    for (int i = 0; i < 4; ++i) {
-#pragma unroll
-      for (int bit = 0; bit < kPlanes; ++bit) {
-        const Word few =
-            (planes[bit] | ~reached) >> (4 * quad + i) * kEntriesAWord & ((1U << kEntriesAWord) - 1);
-        entries[i] |= (few * kScatter & kLowBits) << bit;
-      }
-    }
-    reinterpret_cast<uint4*>(own + word() * kPlanes)[quad] = {entries[0], entries[1], entries[2], entries[3]};
+    for (int i = 0; i < 4; ++i)
+      entries[i] |= ((plane >> i * kEntriesAWord & ((1U << kEntriesAWord) - 1)) * kScatter & kLowBits) << bit;
   }
+  reinterpret_cast<uint4*>(matrix)[thread_in_grid()] = {entries[0], entries[1], entries[2], entries[3]};
 }
 
 void seed_search(Device& device, const Search& search) {
@@ -194,7 +191,8 @@ bool search_from_all(Device& device, const LevelView& level, const runtime::Moni
       device.launch(advance_search, device.resident(divide_up(cells, kCellsABlock)), search, hops);
     matrix.diameter = engine::read_one(device, counters.data()).longest;
   }
-  device.launch(planes_to_entries<Hops>, {divide_up(cells, kTeams), kBlock}, search.matrix, cells);
+  const Offset threads = cells * kSources * sizeof(Hops) / sizeof(uint4);
+  device.launch(planes_to_entries<Hops>, {divide_up(threads, kBlock), kBlock}, search.matrix, cells);
   return true;
 }
 

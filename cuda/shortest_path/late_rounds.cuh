@@ -23,7 +23,7 @@ struct OpenCluster {
   std::uint32_t tag;
 };
 
-/// The folds between all pairs of the clusters, row by row; rule.empty() where there is no path.
+/// The folds between all pairs of at most 65,535 clusters, row by row; rule.empty() where there is no path.
 template <class Hops>
 std::vector<std::uint64_t> fold_all_pairs(Device& device, const methods::HopMatrix& matrix,
                                           const std::uint32_t* stored, const MembersView& members,
@@ -33,13 +33,19 @@ std::vector<std::uint64_t> fold_all_pairs(Device& device, const methods::HopMatr
   std::vector<Vertex> index_of(matrix.vertices, kNone);
   for (Vertex i = 0; i < count; ++i) index_of[open[i].name] = i;
   const auto indices = Buffer<Vertex>::upload(device, index_of);
+  // Each vertex's cluster among the open ones. Those of finished components have none, and are never reached.
+  const Buffer<std::uint16_t> columns(device, matrix.vertices);
+  device.for_each(matrix.vertices, [members, index = indices.data(), column = columns.data()] __device__(Offset v) {
+    const Vertex name = members.memberships[v].cluster;
+    column[v] = static_cast<std::uint16_t>(index[name == kNone ? v : name]);
+  });
   const auto uploaded = Buffer<OpenCluster>::upload(device, open);
   const auto folds = Buffer<unsigned long long>::upload(
       device, std::vector<unsigned long long>(count * count, rule.empty()));
   device.for_each(
       count * matrix.vertices, [members, rule, stored, count, hops = matrix.entries<Hops>(),
                                 stride = matrix.stride, n = matrix.vertices, clusters = uploaded.data(),
-                                index = indices.data(), fold = folds.data()] __device__(Offset i) {
+                                column = columns.data(), fold = folds.data()] __device__(Offset i) {
         const Offset from = i / n;
         const Offset v = i % n;
         const OpenCluster cluster = clusters[from];
@@ -50,8 +56,7 @@ std::vector<std::uint64_t> fold_all_pairs(Device& device, const methods::HopMatr
           entry = rule.combine(entry, std::uint64_t{one});
         }
         if (entry == methods::kFar) return;
-        const Vertex name = members.memberships[v].cluster;
-        unsigned long long* to = fold + from * count + index[name == kNone ? v : name];
+        unsigned long long* to = fold + from * count + column[v];
         if (rule.linkage == Linkage::average) {
           atomicAdd(to, entry);
         } else if (rule.linkage == Linkage::single) {

@@ -35,21 +35,16 @@ struct alignas(16) GainEvaluator {
   /// For a vertex that is alone.
   COMMDET_SHARED static GainEvaluator alone(const LevelView& level, double penalty, Vertex v,
                                             std::uint32_t round_salt) {
-    GainEvaluator evaluator;
-    evaluator.per_product = penalty * (1 + bias_of(level));
-    evaluator.per_volume =
-        evaluator.per_product * static_cast<double>(level.weight_of(v, level.columns.partner));
-    evaluator.vertex = v;
-    evaluator.salt = salt_of(v, round_salt);
-    return evaluator;
+    return of(level, penalty, v, level.vertex_weight[v], round_salt);
   }
 
   /// For a vertex with weight `inside` to the rest of its community `own`.
   COMMDET_SHARED static GainEvaluator member(const LevelView& level, const PartitionView& partition,
                                              double penalty, Vertex v, Vertex own, Weight inside,
                                              std::uint32_t round_salt) {
-    GainEvaluator evaluator = alone(level, penalty, v, round_salt);
-    double cost = evaluator.per_volume * static_cast<double>(partition.volume[own] - level.vertex_weight[v]);
+    const Weight weight = level.vertex_weight[v];
+    GainEvaluator evaluator = of(level, penalty, v, weight, round_salt);
+    double cost = evaluator.per_volume * static_cast<double>(partition.volume[own] - weight);
     if (level.extra_weights != nullptr) cost += evaluator.extra_cost(level, partition, own, 1);
     evaluator.stay = static_cast<double>(inside) - cost * (1 - 2 * bias_of(level));
     return evaluator;
@@ -93,6 +88,18 @@ struct alignas(16) GainEvaluator {
   }
 
  private:
+  /// `weight` is the vertex's in column 0.
+  COMMDET_SHARED static GainEvaluator of(const LevelView& level, double penalty, Vertex v, Weight weight,
+                                         std::uint32_t round_salt) {
+    GainEvaluator evaluator;
+    evaluator.per_product = penalty * (1 + bias_of(level));
+    evaluator.per_volume = evaluator.per_product *
+                           static_cast<double>(level.columns.partner == 0 ? weight : level.weight_of(v, 1));
+    evaluator.vertex = v;
+    evaluator.salt = salt_of(v, round_salt);
+    return evaluator;
+  }
+
   COMMDET_SHARED static double bias_of(const LevelView& level) {
     return kRoundingBias * level.columns.penalised;
   }

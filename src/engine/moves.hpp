@@ -151,9 +151,11 @@ struct Mover {
                                                       Vertex target, int reach, Offset arc) const {
     const Vertex u = level.heads[arc];
     const std::uint8_t was = atomics.load(state + u);
+    const bool may_activate = round.activate && (was & kActive) == 0;
+    if (!may_activate && (was & kProposing) == 0) return 0;
     if (partition.labels[u] == target) return (was & kProposing) != 0 ? level.weight(arc) : 0;
     // Every thread that races here stores the same value.
-    if (round.activate && (was & kActive) == 0 && !is_beyond(reach, u, level.weight(arc), was))
+    if (may_activate && !is_beyond(reach, u, level.weight(arc), was))
       atomics.store(state + u, static_cast<std::uint8_t>(was | kActive));
     return 0;
   }
