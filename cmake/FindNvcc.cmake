@@ -26,18 +26,10 @@ if(nvcc_version VERSION_LESS 12.0)
   return()
 endif()
 
-if(NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
-  execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
-    OUTPUT_VARIABLE capabilities ERROR_QUIET)
-  string(REGEX MATCHALL "[0-9]+\\.[0-9]" capabilities "${capabilities}")
-  string(REPLACE "." "" capabilities "${capabilities}")
-  list(REMOVE_DUPLICATES capabilities)
-  if(capabilities)
-    set(CMAKE_CUDA_ARCHITECTURES ${capabilities})
-  else()
-    # A driver compiles this for any later GPU, and the simulator interprets it.
-    set(CMAKE_CUDA_ARCHITECTURES 80-virtual)
-  endif()
+if(NOT CMAKE_CUDA_ARCHITECTURES AND DEFINED ENV{CUDAARCHS})
+  set(CMAKE_CUDA_ARCHITECTURES "$ENV{CUDAARCHS}" CACHE STRING "The GPUs to compile for" FORCE)
+elseif(NOT CMAKE_CUDA_ARCHITECTURES)
+  include("${CMAKE_CURRENT_LIST_DIR}/Architectures.cmake")
 endif()
 # The static runtime lets a program start where there is no toolkit, but the simulator can only replace the shared
 # one. So unless the user has chosen, a build of the checkout links the shared one, and installs static copies.

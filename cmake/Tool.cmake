@@ -8,7 +8,7 @@ target_link_libraries(commdet_generate PUBLIC commdet_internal)
 
 add_library(commdet_commands STATIC)
 commdet_configure(commdet_commands)
-commdet_add_folders(commdet_commands src/tool/bench src/tool/commands APART flags)
+commdet_add_folders(commdet_commands src/tool/bench src/tool/check src/tool/commands APART flags)
 target_link_libraries(commdet_commands PUBLIC
   commdet_generate commdet_report CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
 

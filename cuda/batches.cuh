@@ -59,7 +59,8 @@ struct BatchList {
   }
 
   __device__ void put(Tally place, Offset begin, Vertex owner, int length) const {
-    const ListedRow row{begin, owner, static_cast<std::uint16_t>(arcs_of(place)), static_cast<std::uint16_t>(length)};
+    const ListedRow row{begin, owner, static_cast<std::uint16_t>(arcs_of(place)),
+                        static_cast<std::uint16_t>(length)};
     rows[rows_of(place)] = bit_cast<uint4>(row);
   }
   /// Says that the rows between two places stay in one batch. Each row must be in one such stretch.

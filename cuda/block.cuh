@@ -14,7 +14,8 @@ constexpr unsigned kAllLanes = 0xffffffff;
 constexpr int kBlock = 256;
 constexpr int kWarps = kBlock / kWarp;
 
-/// Volatile, or the compiler would hoist all that follows from it out of a long kernel's loops, into registers.
+/// Volatile, or the compiler would hoist all that follows from it out of a long kernel's loops, into
+/// registers.
 __device__ inline int thread() {
   int index;
   asm volatile("mov.u32 %0, %%tid.x;" : "=r"(index));

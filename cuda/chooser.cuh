@@ -1,14 +1,14 @@
 // Finds the best neighbouring community of each listed vertex, for moving and for refinement.
 //
-// A block sums a batch of rows into links (links.cuh). A thread then rates a link, and at the end a thread acts
-// on one row's best link. A row that is too long to be listed is a batch by itself. A hub is several, whose
-// blocks add their links to a hash table in global memory and then rate a share of that table each.
+// A block sums a batch of rows into links (links.cuh). A thread then rates a link, and at the end a thread
+// acts on one row's best link. A row that is too long to be listed is a batch by itself. A hub is several,
+// whose blocks add their links to a hash table in global memory and then rate a share of that table each.
 //
 // A Policy has:
 //
 //   level(), partition()       the arcs, and the labels under which they are summed
 //   wants_turn(v), takes_turn(v, degree)
-//   evaluator(v, own, inside)
+//   penalty(), evaluator(v, own, inside)
 //   may_join(v, label)
 //   prefers_small()            see GainEvaluator::rate
 //   accept(v, own, evaluator, best, interior)
@@ -39,13 +39,15 @@ class Chooser {
 
   /// Needs a barrier before, and one after unless it returns false, for empty lists.
   template <class Policy>
-  __device__ bool choose(const Policy& policy, const Lists<Sum>& lists, ListSizes& sizes) {
-    const ListSizes lengths = sizes.listed();
+  __device__ bool choose(const Policy& policy, const Lists<Sum>& lists, ListSizes& lengths) {
     const std::uint32_t batches = lengths.pieces + lists.turns.batches(lengths.turns);
-    if ((batches | lengths.isolated) == 0) return false;
+    // Most sub-rounds have neither isolated vertices nor hubs.
+    const bool only_batches = (lengths.isolated | lengths.hub_slots) == 0;
+    if (batches == 0 && only_batches) return false;
 #pragma unroll 1
     for (std::uint32_t batch = blockIdx.x; batch < batches; batch += gridDim.x)
       choose_in_batch(policy, lists, lengths, batch);
+    if (only_batches) return true;
 #pragma unroll 1
     for (std::uint32_t i = blockIdx.x * kBlock + thread(); i < lengths.isolated; i += gridDim.x * kBlock) {
       const Vertex v = lists.isolated[i];
@@ -63,7 +65,7 @@ class Chooser {
       const Vertex own = policy.partition().labels[hub.vertex];
       hub.proposal = policy.accept(hub.vertex, own, policy.evaluator(hub.vertex, own, hub.inside), hub.best,
                                    hub.has_cut_arc == 0);
-      if (hub.proposal != kNone) Atomics{}.raise(&sizes.hub_proposes);
+      if (hub.proposal != kNone) Atomics{}.raise(&lengths.hub_proposes);
     }
     return true;
   }
@@ -77,8 +79,11 @@ class Chooser {
  private:
   using Link = typename Links<Sum>::Link;
 
-  /// A row while its links are rated: the fields of its evaluator, and its best Choice. Shared memory has no quick
-  /// 64-bit maximum, so the halves of that are found one after the other.
+  /// Of the present batch's rows.
+  enum class Source { list, long_row, hub };
+
+  /// A row while its links are rated: the fields of its evaluator, and its best Choice. Shared memory has no
+  /// quick 64-bit maximum, so the halves of that are found one after the other.
   struct alignas(16) RatedRow {
     double per_volume;
     double stay;
@@ -90,47 +95,58 @@ class Chooser {
   /// The tie of a row until one of its links is seen.
   static constexpr std::uint32_t kNoLink = 1;
 
-  __device__ GainEvaluator evaluator_of(const RatedRow& row) const {
-    return {row.per_volume, per_product_, row.stay, row.salt, row.vertex};
+  template <class Policy>
+  __device__ static GainEvaluator evaluator_of(const Policy& policy, const RatedRow& row) {
+    return {row.per_volume, GainEvaluator::per_product_of(policy.level(), policy.penalty()), row.stay,
+            row.salt, row.vertex};
   }
 
   /// The pieces are the first batches.
   template <class Policy>
   __device__ void choose_in_batch(const Policy& policy, const Lists<Sum>& lists, const ListSizes& lengths,
                                   std::uint32_t index) {
-    const int own_row = thread();
-    ListedRow row{};
-    if (own_row == 0) row = begin_batch(policy.level(), lists, lengths, index);
+    open_batch(policy, lists, lengths, index);
+    links_.template sum_arcs<true>(policy.level(), policy.partition().labels, batch_.arcs);
     __syncthreads();
-    const TurnList::Batch batch = batch_;
-    const bool has_row = own_row < batch.rows;
-    if (has_row) {
-      if (index >= lengths.pieces) row = lists.turns.row_in(batch, own_row);
-      const std::uint32_t place = lists.turns.place_in(batch, row);
-      const typename Links<Sum>::Places places{place, place + row.length};
-      links_.open(row.owner, policy.partition().labels[row.owner], row.begin, places, places, batch.arcs);
-    }
-    __syncthreads();
-    links_.template sum_arcs<true>(policy.level(), policy.partition().labels, batch.arcs);
-    __syncthreads();
-    if (index < lengths.pieces && lists.pieces[index].degree > kHubDegree)
+    if (source_ == Source::hub)
       return add_to_hub(policy, lists, lists.pieces[index - lists.pieces[index].index]);
 
+    const int own_row = thread();
+    const bool has_row = own_row < batch_.rows;
     RatedRow& rated = links_.template row<RatedRow>(own_row);
     Vertex own = kNone;
     if (has_row) {
       const OpenRow<Sum> open = links_.row(own_row);
-      own = open.own;
-      const GainEvaluator evaluator = policy.evaluator(open.vertex, own, static_cast<Weight>(open.inside));
-      rated = {evaluator.per_volume, evaluator.stay, evaluator.salt, open.vertex, kNoLink, 0};
-      per_product_ = evaluator.per_product;
+      own = open.keys.own;
+      asm volatile("" ::: "memory");  // the row changes its type, so the compiler sees no dependence
+      const GainEvaluator evaluator =
+          policy.evaluator(open.keys.vertex, own, static_cast<Weight>(open.inside));
+      rated = {evaluator.per_volume, evaluator.stay, evaluator.salt, open.keys.vertex, kNoLink, 0};
     }
     __syncthreads();
     rate_links(policy);
     if (!has_row) return;
     const RatedRow found = rated;
-    policy.accept(found.vertex, own, evaluator_of(found), found.gain > 0 ? Choice{found.gain} << 32 | found.tie : 0,
+    policy.accept(found.vertex, own, evaluator_of(policy, found),
+                  found.gain > 0 ? Choice{found.gain} << 32 | found.tie : 0,
                   found.gain == 0 && found.tie == kNoLink);
+  }
+
+  /// Ends with a barrier.
+  template <class Policy>
+  __device__ void open_batch(const Policy& policy, const Lists<Sum>& lists, const ListSizes& lengths,
+                             std::uint32_t index) {
+    const int own_row = thread();
+    ListedRow row{};
+    if (own_row == 0) row = begin_batch(policy.level(), lists, lengths, index);
+    __syncthreads();
+    if (const TurnList::Batch batch = batch_; own_row < batch.rows) {
+      if (source_ == Source::list) row = lists.turns.row_in(batch, own_row);
+      const std::uint32_t place = lists.turns.place_in(batch, row);
+      const typename Links<Sum>::Places places{place, place + row.length};
+      links_.open(row.owner, policy.partition().labels[row.owner], row.begin, places, places, batch.arcs);
+    }
+    __syncthreads();
   }
 
   /// For one thread. If the batch is a piece, returns that as its only row.
@@ -138,12 +154,14 @@ class Chooser {
                                    std::uint32_t index) {
     links_.begin_batch();
     if (index >= lengths.pieces) {
+      source_ = Source::list;
       batch_ = lists.turns.batch(index - lengths.pieces, lengths.turns);
       return {};
     }
     const Piece& piece = lists.pieces[index];
     const Offset skipped = piece.index * kHubDegree;
     const auto arcs = static_cast<std::uint16_t>(lesser(piece.degree - skipped, kHubDegree));
+    source_ = piece.degree > kHubDegree ? Source::hub : Source::long_row;
     batch_ = {0, 1, arcs};
     return {level.begin[piece.vertex] + skipped, piece.vertex, 0, arcs};
   }
@@ -153,14 +171,15 @@ class Chooser {
   __device__ void rate_links(const Policy& policy) {
     links_.template for_each<RatedRow>([&](RatedRow& row, const Link& link) {
       row.tie = 0;
-      const Choice choice = rate_link(policy, evaluator_of(row), link.label, static_cast<Weight>(link.sum));
+      const Choice choice =
+          rate_link(policy, evaluator_of(policy, row), link.label, static_cast<Weight>(link.sum));
       const auto gain = static_cast<std::int32_t>(choice >> 32);
       link.sum = gain > 0 && atomicMax(&row.gain, gain) <= gain ? gain : -1;
     });
     __syncthreads();
     links_.template for_each<RatedRow>([&](RatedRow& row, const Link& link) {
       if (static_cast<std::int32_t>(link.sum) == row.gain)
-        atomicMax(&row.tie, static_cast<std::uint32_t>(evaluator_of(row).pack(0, link.label)));
+        atomicMax(&row.tie, static_cast<std::uint32_t>(evaluator_of(policy, row).pack(0, link.label)));
       link.empty();
     });
     __syncthreads();
@@ -200,8 +219,8 @@ class Chooser {
   }
 
   Links<Sum> links_;
-  double per_product_;
   TurnList::Batch batch_;
+  Source source_;
 };
 
 }  // namespace commdet::gpu

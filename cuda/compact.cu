@@ -11,8 +11,8 @@ struct Compacted {
   Weight heaviest;
 };
 
-__global__ __launch_bounds__(kBlock) void compact_labels(engine::Renumbering step, Vertex* rank,
-                                                         Vertex* partial, Compacted* found) {
+__global__ __launch_bounds__(kBlock, 4) void compact_labels(engine::Renumbering step, Vertex* rank,
+                                                            Vertex* partial, Compacted* found) {
   for (Offset v = thread_in_grid(); v < step.vertices; v += threads_in_grid())
     Atomics{}.raise(rank + step.from.labels[v]);
   exclusive_sum_in_grid(rank, Offset{step.vertices} + 1, partial);

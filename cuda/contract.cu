@@ -1,8 +1,8 @@
 // Contraction on the GPU: builds the graph with a vertex for each group, summing parallel arcs and dropping
 // loops.
 //
-// A counting sort lists the members' rows group by group, a thread a vertex (batches.cuh). A block then sums a
-// batch of them by the groups of their heads (links.cuh). A small group lies within one batch, so its links
+// A counting sort lists the members' rows group by group, a thread a vertex (batches.cuh). A block then sums
+// a batch of them by the groups of their heads (links.cuh). A small group lies within one batch, so its links
 // are its coarse arcs, and a thread stores one. A large group is spread over batches, whose links meet in a
 // hash table in global memory. Once the rows' lengths are known, a lane copies each arc to its place.
 #include "cuda/grid.cuh"
@@ -88,7 +88,9 @@ __device__ T take_from(T* counter, T size) {
 /// For the whole grid: gives each group its place in the list, and its slots.
 template <class Sum>
 __device__ void place_groups(const Contraction<Sum>& work) {
-  for (Offset g = thread_in_grid(); g - lane() < work.count; g += threads_in_grid()) {
+  const int own_lane = lane();
+#pragma unroll 1
+  for (Offset g = thread_in_grid(); g - own_lane < work.count; g += threads_in_grid()) {
     const Tally size = g < work.count ? work.groups[g].size : 0;
     const Offset slots = work.slots_of(size);
     const Tally place = take_from(&work.totals->listed, size);
@@ -160,26 +162,28 @@ class GroupSummer {
       const Offset to = lesser<Offset>(list.arcs_of(group.cursor - batch.start), batch.arcs);
       const std::uint32_t place = list.place_in(batch, row);
       links_.open(kNone, g, row.begin, {place, place + row.length},
-                  {static_cast<std::uint32_t>(list.arcs_of(from)), static_cast<std::uint32_t>(to)}, batch.arcs);
+                  {static_cast<std::uint32_t>(list.arcs_of(from)), static_cast<std::uint32_t>(to)},
+                  batch.arcs);
       targets_[own_row] = {group.table, work.is_large(group.size) ? work.slots_of(group.size) : 0,
-                            list.rows_of(from)};
+                           list.rows_of(from)};
       counts_[own_row] = 0;
     }
     __syncthreads();
     links_.template sum_arcs<false>(work.level, work.group_of, batch.arcs);
     __syncthreads();
-    links_.template for_each<OpenRow<Sum>>([&](const OpenRow<Sum>& row, const typename Links<Sum>::Link& link) {
-      const Target target = targets_[static_cast<int>(&row - &links_.row(0))];
-      const Table<Sum> table = work.tables.from(target.table);
-      if (target.hashed_slots == 0) {
-        const int at = atomicAdd(counts_ + target.first_member, 1);
-        table.keys[at] = link.label + 1;
-        table.sums[at] = link.sum;
-      } else if (table.add(target.hashed_slots, link.label, link.sum)) {
-        atomicAdd(counts_ + target.first_member, 1);
-      }
-      link.empty();
-    });
+    links_.template for_each<OpenRow<Sum>>(
+        [&](const OpenRow<Sum>& row, const typename Links<Sum>::Link& link) {
+          const Target target = targets_[static_cast<int>(&row - &links_.row(0))];
+          const Table<Sum> table = work.tables.from(target.table);
+          if (target.hashed_slots == 0) {
+            const int at = atomicAdd(counts_ + target.first_member, 1);
+            table.keys[at] = link.label + 1;
+            table.sums[at] = link.sum;
+          } else if (table.add(target.hashed_slots, link.label, link.sum)) {
+            atomicAdd(counts_ + target.first_member, 1);
+          }
+          link.empty();
+        });
     __syncthreads();
     if (g != kNone && counts_[own_row] != 0) Atomics{}.add(work.offsets + g, Offset{counts_[own_row]});
   }
@@ -238,7 +242,8 @@ __global__ __launch_bounds__(kBlock) void copy_tables(const Contraction<Sum> wor
         const int slot = first + own_lane;
         const Vertex key = slot < end ? table.keys[slot] : 0;
         const unsigned used = __ballot_sync(kAllLanes, key != 0);
-        std::uint32_t copied = own_lane == 0 && used != 0 ? atomicAdd(&large.copied, __popc(used)) : 0;
+        if (used == 0) continue;
+        std::uint32_t copied = own_lane == 0 ? atomicAdd(&large.copied, __popc(used)) : 0;
         copied = __shfl_sync(kAllLanes, copied, 0) + __popc(used & lanes_below());
         if (key == 0) continue;
         heads[row + copied] = key - 1;

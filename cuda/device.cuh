@@ -65,12 +65,12 @@ __device__ inline void merge_into(Summary* total, const Summary& own) {
 }
 
 template <class F>
-__global__ __launch_bounds__(kBlock) void for_each(Offset count, F f) {
+__global__ __launch_bounds__(kBlock, 4) void for_each(Offset count, F f) {
   if (thread_in_grid() < count) f(thread_in_grid());
 }
 
 template <class Wanted, class F>
-__global__ __launch_bounds__(kBlock) void for_each_arc(LevelView level, Wanted wanted, F f) {
+__global__ __launch_bounds__(kBlock, 4) void for_each_arc(LevelView level, Wanted wanted, F f) {
   visit_tile(level, wanted, f);
 }
 

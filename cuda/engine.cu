@@ -14,6 +14,7 @@ class Engine final : public engine::EngineBase<Device> {
 
   runtime::Team& team() override { return device().team(); }
   engine::Engine& host() override {
+    if (!may_use_host_) return *this;
     if (!host_) host_ = cpu::make_engine({.threads = 1});
     return *host_;
   }
@@ -29,6 +30,7 @@ class Engine final : public engine::EngineBase<Device> {
     current.require();
     refuse_capture(device().handle());
     cudaGetLastError();  // CUB would take an error that the caller left unread for its own
+    may_use_host_ = budget.may_use_host;
     device().begin_call(budget.estimate, budget.limit);
     try {
       work();
@@ -69,6 +71,7 @@ class Engine final : public engine::EngineBase<Device> {
 
  private:
   bool stays_;
+  bool may_use_host_ = true;
   std::unique_ptr<engine::Engine> host_;
 };
 

@@ -30,20 +30,25 @@ __device__ inline std::uint32_t warps_in_grid() { return gridDim.x * kWarps; }
 /// stretch of the values and then scans it. Starts and ends with a barrier.
 template <class T>
 __device__ void exclusive_sum_in_grid(T* values, Offset count, T* partial) {
-  const Offset stretch = divide_up(divide_up(count, kWarp), warps_in_grid()) * kWarp;
-  const Offset begin = warp_in_grid() * stretch;
-  const Offset end = lesser(begin + stretch, count);
+  // The values are at most a few more than the vertices.
+  const std::uint32_t steps = static_cast<std::uint32_t>((count - 1) / kWarp) / warps_in_grid() + 1;
+  const std::uint32_t own_warp = warp_in_grid();
+  const int own_lane = lane();
+  const Offset begin = Offset{own_warp} * steps * kWarp;
+  const Offset end = lesser(begin + Offset{steps} * kWarp, count);
   sync_grid();
-  T sum = 0;
-  for (Offset i = begin + lane(); i < end; i += kWarp) sum += values[i];
-  sum = sum_in_warp(sum);
-  if (lane() == 0) partial[warp_in_grid()] = sum;
+  if (begin < end) {
+    T sum = 0;
+    for (Offset i = begin + own_lane; i < end; i += kWarp) sum += values[i];
+    sum = sum_in_warp(sum);
+    if (own_lane == 0) partial[own_warp] = sum;
+  }
   sync_grid();
   if (begin < end) {
     T before = 0;
-    for (std::uint32_t i = lane(); i < warp_in_grid(); i += kWarp) before += partial[i];
+    for (std::uint32_t i = own_lane; i < own_warp; i += kWarp) before += partial[i];
     before = sum_in_warp(before);
-    for (Offset i = begin + lane(); i - lane() < end; i += kWarp) {
+    for (Offset i = begin + own_lane; i - own_lane < end; i += kWarp) {
       const T value = i < end ? values[i] : 0;
       const T through = inclusive_sum_in_warp(value);
       if (i < end) values[i] = before + through - value;

@@ -1,10 +1,10 @@
-// Sums the arcs of a batch of rows by the labels of their heads, into links. Moving, refinement and contraction
-// all do this.
+// Sums the arcs of a batch of rows by the labels of their heads, into links. Moving, refinement and
+// contraction all do this.
 //
-// A block takes the batch, and a thread sets up one row. A warp then takes a stretch of the arcs, whatever rows
-// they belong to. Each lane reads its six heads and then their six labels, so that many loads are in flight,
-// and adds each arc to its row's part of a hash table in shared memory. Whoever fills a slot lists it, so that
-// a thread can then take a link without looking through empty slots.
+// A block takes the batch, and a thread sets up one row. A warp then takes a stretch of the arcs, whatever
+// rows they belong to. Each lane reads its six heads and then their six labels, so that many loads are in
+// flight, and adds each arc to its row's part of a hash table in shared memory. Whoever fills a slot lists
+// it, so that a thread can then take a link without looking through empty slots.
 #pragma once
 
 #include "cuda/batches.cuh"
@@ -12,11 +12,17 @@
 
 namespace commdet::gpu {
 
-/// Four blocks on a multiprocessor are half of its warps. That allows a thread 64 registers.
+/// So many blocks are half of a multiprocessor's warps. Four allow a thread 64 registers.
+#if __CUDA_ARCH__ == 750
+constexpr int kResidentBlocks = 2;
+#elif __CUDA_ARCH__ == 860 || __CUDA_ARCH__ == 890
+constexpr int kResidentBlocks = 3;
+#else
 constexpr int kResidentBlocks = 4;
+#endif
 
-/// An object within a Links, as a number of bytes from its start. That has 16 bits, and unlike an index it needs
-/// no multiplication.
+/// An object within a Links, as a number of bytes from its start. That has 16 bits, and unlike an index it
+/// needs no multiplication.
 template <class T>
 struct Within {
   std::uint32_t bytes;
@@ -25,13 +31,17 @@ struct Within {
 };
 
 /// What the threads that read a row's arcs need to know.
-template <class Sum>
-struct alignas(16) OpenRow {
+struct alignas(16) RowKeys {
   Vertex vertex;
   /// Arcs to this label make no link. They add to `inside`, unless they are loops.
   Vertex own;
   Within<Vertex> first_slot;
   int slots;
+};
+
+template <class Sum>
+struct OpenRow {
+  RowKeys keys;
   /// What to add to a place in the batch to get the row's arc.
   Offset to_arc;
   Sum inside;
@@ -73,15 +83,16 @@ class Links {
     std::uint32_t end;
   };
 
-  /// For the thread of a row; a barrier must follow. The slots are shared out among the batch's `arcs`, and the
-  /// row uses those of `pooled`: its own places, or those of all the rows that are summed together with it.
+  /// For the thread of a row; a barrier must follow. The slots are shared out among the batch's `arcs`, and
+  /// the row uses those of `pooled`: its own places, or those of all the rows that are summed together with
+  /// it.
   __device__ void open(Vertex vertex, Vertex own, Offset first_arc, Places places, Places pooled, int arcs) {
     const std::uint32_t first_slot = pooled.begin * kSlots / arcs;
     OpenRow<Sum>& row = rows_[thread()];
-    row.vertex = vertex;
-    row.own = own;
-    row.first_slot = Within<Vertex>{offsetof(Links, labels_)} + first_slot;
-    row.slots = static_cast<int>(pooled.end * kSlots / arcs - first_slot);
+    row.keys.vertex = vertex;
+    row.keys.own = own;
+    row.keys.first_slot = Within<Vertex>{offsetof(Links, labels_)} + first_slot;
+    row.keys.slots = static_cast<int>(pooled.end * kSlots / arcs - first_slot);
     row.to_arc = first_arc - places.begin;
     row.inside = 0;
     std::uint32_t stretch = places.begin / kStretch;
@@ -147,8 +158,8 @@ class Links {
 
   /// Sums kInFlight arcs in each lane, from the place `first` on. `before` is the row in which they begin.
   template <bool kSumsInside>
-  __device__ void sum_steps(const LevelView& level, const Vertex* labels, const unsigned* starts,
-                            int& before, int first, int arcs) {
+  __device__ void sum_steps(const LevelView& level, const Vertex* labels, const unsigned* starts, int& before,
+                            int first, int arcs) {
     const unsigned up_to_own = 2 * lanes_below() + 1;
     Within<OpenRow<Sum>> row[kInFlight];
     Offset arc[kInFlight];
@@ -171,8 +182,9 @@ class Links {
 #pragma unroll
     for (int step = 0; step < kInFlight; ++step) {
       if (step * kWarp >= arcs - first) return;
+      // In one load.
       const int4 words = reinterpret_cast<const int4&>(at(row[step]));
-      const auto& open = reinterpret_cast<const OpenRow<Sum>&>(words);
+      const auto open = bit_cast<RowKeys>(words);
       if (label[step] != open.own) {
         add_shared(&link_at(find(row[step], open.first_slot, open.slots, label[step])).sum, weight[step]);
       } else if (kSumsInside && head[step] != open.vertex) {
@@ -187,7 +199,8 @@ class Links {
       for (int step = 0; step < kInFlight; ++step) weight[step] = static_cast<Sum>(weight_of(arc[step]));
     };
     if (level.narrow != nullptr) return each([&](Offset one) { return level.narrow[one]; });
-    if (sizeof(Sum) == sizeof(Weight) && level.wide != nullptr) return each([&](Offset one) { return level.wide[one]; });
+    if (sizeof(Sum) == sizeof(Weight) && level.wide != nullptr)
+      return each([&](Offset one) { return level.wide[one]; });
     each([](Offset /*one*/) { return 1; });
   }
 
@@ -201,8 +214,7 @@ class Links {
   }
 
   /// The label's slot, by linear probing.
-  __device__ Within<Vertex> find(Within<OpenRow<Sum>> row, Within<Vertex> first, int slots,
-                                        Vertex label) {
+  __device__ Within<Vertex> find(Within<OpenRow<Sum>> row, Within<Vertex> first, int slots, Vertex label) {
     auto slot = first + static_cast<int>(__umulhi(static_cast<std::uint32_t>(label) * kGolden, slots));
     Vertex found = atomicCAS(&at(slot), kNone, label);
     if (found == label) return slot;

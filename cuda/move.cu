@@ -42,6 +42,7 @@ struct Proposing {
 
   [[nodiscard]] __device__ const LevelView& level() const { return mover.level; }
   [[nodiscard]] __device__ const engine::PartitionView& partition() const { return mover.partition; }
+  [[nodiscard]] __device__ double penalty() const { return mover.penalty; }
   __device__ static bool prefers_small() { return false; }
   [[nodiscard]] __device__ bool wants_turn(Vertex v) const {
     return Mover::wants_turn(round, mover.state[v]);
@@ -57,7 +58,8 @@ struct Proposing {
     return takes;
   }
 
-  __device__ Vertex accept(Vertex v, Vertex own, const GainEvaluator& evaluator, Choice best, bool interior) const {
+  __device__ Vertex accept(Vertex v, Vertex own, const GainEvaluator& evaluator, Choice best,
+                           bool interior) const {
     if (interior) mover.set_state(v, engine::kInterior);
     Proposal proposal{};
     const Mover::Decision decision = mover.decide(evaluator, v, own, best, proposal);
@@ -163,7 +165,8 @@ __device__ void admit_all(const Proposing& step, Admission<Sum>& admission, cons
                           const ListSizes& lengths) {
   // More proposals at once fill a warp's lanes better, and fewer keep more warps busy.
   const std::uint32_t count = lengths.proposals;
-  const auto width = lesser<std::uint32_t>(greater((count - 1) / warps_in_grid() + 1, lists.least_width), kWarp);
+  const auto width =
+      lesser<std::uint32_t>(greater((count - 1) / warps_in_grid() + 1, lists.least_width), kWarp);
 #pragma unroll 1
   for (std::uint32_t first = warp_in_grid() * width; first < count; first += warps_in_grid() * width)
     admission.admit(step, step.proposals + first, static_cast<int>(lesser(width, count - first)));
@@ -196,8 +199,8 @@ __device__ void sum_counts(BlockCounts& own, SweepCounts& sum) {
   sync_grid();
 }
 
-/// Where a launch stands. Each block's first thread keeps a copy in shared memory, which leaves the registers to
-/// the phases.
+/// Where a launch stands. Each block's first thread keeps a copy in shared memory, which leaves the registers
+/// to the phases.
 struct Schedule {
   Sweeps sweeps;
   /// The first sub-round of the present sweep.
@@ -211,10 +214,9 @@ struct Schedule {
 
 /// Runs sweeps until they are done, or until it has run `most_rounds` sub-rounds.
 template <class Sum>
-__global__ __launch_bounds__(kBlock, kResidentBlocks) void move_vertices(const Mover mover, const Lists<Sum> lists,
-                                                           Proposal* proposals, Rotation<SweepCounts>* counts,
-                                                           Sweeps sweeps, std::int32_t most_rounds,
-                                                           Standing* standing) {
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void move_vertices(
+    const Mover mover, const Lists<Sum> lists, Proposal* proposals, Rotation<SweepCounts>* counts,
+    Sweeps sweeps, std::int32_t most_rounds, Standing* standing) {
   __shared__ Chooser<Sum> chooser;
   // Raw, since shared memory runs no constructor.
   __shared__ alignas(Schedule) unsigned char raw[sizeof(Schedule)];
@@ -226,7 +228,8 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void move_vertices(const M
     std::uint32_t judged = 0;
     std::uint32_t index = 0;
     const auto step = [&] {
-      Proposing now{mover, proposals, schedule.round, &lists.sizes->values[list_turn].proposals, &schedule.counts};
+      Proposing now{mover, proposals, schedule.round, &lists.sizes->values[list_turn].proposals,
+                    &schedule.counts};
       now.round.index = index;
       return now;
     };
@@ -302,8 +305,10 @@ struct Findings {
 };
 
 template <class Sum>
-__global__ __launch_bounds__(kBlock, kResidentBlocks) void propose_moves(const Mover mover, const Lists<Sum> lists,
-                                                           Proposal* proposals, Round round, Findings* found) {
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void propose_moves(const Mover mover,
+                                                                         const Lists<Sum> lists,
+                                                                         Proposal* proposals, Round round,
+                                                                         Findings* found) {
   __shared__ Chooser<Sum> chooser;
   __shared__ BlockCounts counts;
   chooser.start();
@@ -317,9 +322,10 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void propose_moves(const M
 }
 
 template <class Sum>
-__global__ __launch_bounds__(kBlock, kResidentBlocks) void admit_moves(const Mover mover, const Lists<Sum> lists,
-                                                         Proposal* proposals, Round round,
-                                                         ListSizes lengths) {
+__global__ __launch_bounds__(kBlock, kResidentBlocks) void admit_moves(const Mover mover,
+                                                                       const Lists<Sum> lists,
+                                                                       Proposal* proposals, Round round,
+                                                                       ListSizes lengths) {
   __shared__ Admission<Sum> admissions[kWarps];
   admit_all(Proposing{mover, proposals, round}, admissions[warp()], lists, lengths);
 }

@@ -15,6 +15,7 @@ struct Picking {
 
   [[nodiscard]] __device__ const LevelView& level() const { return refiner.level; }
   [[nodiscard]] __device__ const engine::PartitionView& partition() const { return refiner.groups; }
+  [[nodiscard]] __device__ double penalty() const { return refiner.rules.penalty; }
   [[nodiscard]] __device__ bool prefers_small() const { return refiner.rules.prefer_small; }
   [[nodiscard]] __device__ bool wants_turn(Vertex v) const { return refiner.has_members[v] == 0; }
   [[nodiscard]] __device__ bool takes_turn(Vertex /*v*/, Offset degree) const {
@@ -37,8 +38,8 @@ struct Picking {
 
 template <class Sum>
 __global__ __launch_bounds__(kBlock, kResidentBlocks) void refine_groups(const engine::Refiner refiner,
-                                                           const Lists<Sum> lists,
-                                                           engine::RefineRules rules) {
+                                                                         const Lists<Sum> lists,
+                                                                         engine::RefineRules rules) {
   __shared__ Chooser<Sum> chooser;
   chooser.start();
   const Vertex vertices = refiner.level.vertices;
@@ -64,7 +65,8 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void refine_groups(const e
 /// empty, so their vertices take no turn.
 template <class Sum>
 __global__ __launch_bounds__(kBlock, kResidentBlocks) void pick_groups(const engine::Refiner refiner,
-                                                         const Lists<Sum> lists, engine::Round round) {
+                                                                       const Lists<Sum> lists,
+                                                                       engine::Round round) {
   __shared__ Chooser<Sum> chooser;
   chooser.start();
   Picking step{refiner, round};

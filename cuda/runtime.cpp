@@ -45,11 +45,13 @@ CurrentDevice::CurrentDevice(int device, bool stays) noexcept {
     status_ = cudaSetDevice(device);
     if (status_ == cudaSuccess && !stays) before_ = before;
   }
-  if (status_ == cudaSuccess) status_ = cudaThreadExchangeStreamCaptureMode(&capture_mode_);
+  if (status_ != cudaSuccess) return;
+  relaxed_ = cudaThreadExchangeStreamCaptureMode(&capture_mode_) == cudaSuccess;
+  if (!relaxed_) cudaGetLastError();
 }
 
 CurrentDevice::~CurrentDevice() {
-  if (status_ == cudaSuccess) cudaThreadExchangeStreamCaptureMode(&capture_mode_);
+  if (relaxed_) cudaThreadExchangeStreamCaptureMode(&capture_mode_);
   if (before_ >= 0 && cudaSetDevice(before_) != cudaSuccess) cudaGetLastError();
 }
 

@@ -23,8 +23,8 @@ void queue(void* to, const void* from, std::size_t bytes, cudaStream_t stream) {
 
 }  // namespace
 
-template <class Copy>
-void Staging::in_parts(std::size_t bytes, cudaStream_t stream, const Copy& copy) {
+template <class Queue>
+void Staging::in_parts(std::size_t bytes, cudaStream_t stream, const Queue& queue_part) {
   for (std::size_t done = 0; done < bytes;) {
     if (used_ == kChunkBytes) {
       current_ = (current_ + 1) % chunks_.size();
@@ -43,7 +43,7 @@ void Staging::in_parts(std::size_t bytes, cudaStream_t stream, const Copy& copy)
       arrived(chunk);
     }
     const std::size_t part = std::min(bytes - done, kChunkBytes - used_);
-    copy(chunk.bytes + used_, done, part);
+    queue_part(chunk.bytes + used_, done, part);
     check(cudaEventRecord(chunk.copied, stream), "copying between host and device");
     chunk.in_flight = true;
     used_ += part;
@@ -51,7 +51,7 @@ void Staging::in_parts(std::size_t bytes, cudaStream_t stream, const Copy& copy)
   }
 }
 
-void Staging::upload(const runtime::Transfer& transfer, cudaStream_t stream) {
+void Staging::upload(const runtime::Copy& transfer, cudaStream_t stream) {
   if (goes_straight(transfer.from, transfer.bytes)) {
     queue(transfer.to, transfer.from, transfer.bytes, stream);
     return download({}, stream);
@@ -62,8 +62,8 @@ void Staging::upload(const runtime::Transfer& transfer, cudaStream_t stream) {
   });
 }
 
-void Staging::download(std::span<const runtime::Transfer> transfers, cudaStream_t stream) try {
-  for (const runtime::Transfer& transfer : transfers) {
+void Staging::download(std::span<const runtime::Copy> transfers, cudaStream_t stream) try {
+  for (const runtime::Copy& transfer : transfers) {
     if (goes_straight(transfer.to, transfer.bytes)) {
       queue(transfer.to, transfer.from, transfer.bytes, stream);
       continue;
@@ -83,7 +83,7 @@ void Staging::download(std::span<const runtime::Transfer> transfers, cudaStream_
   throw;
 }
 
-void Staging::copy_on_host(const runtime::Transfer& transfer) {
+void Staging::copy_on_host(const runtime::Copy& transfer) {
   // One thread copies at a third of the bus's speed or less. Each gets enough to repay waking it.
   constexpr std::size_t kPart = std::size_t{256} << 10;
   const auto parts = static_cast<std::int64_t>((transfer.bytes + kPart - 1) / kPart);
@@ -96,7 +96,7 @@ void Staging::copy_on_host(const runtime::Transfer& transfer) {
 
 void Staging::arrived(Chunk& chunk) {
   chunk.in_flight = false;
-  for (const runtime::Transfer& transfer : chunk.onward) copy_on_host(transfer);
+  for (const runtime::Copy& transfer : chunk.onward) copy_on_host(transfer);
   chunk.onward.clear();
 }
 

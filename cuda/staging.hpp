@@ -19,9 +19,9 @@ class Staging {
   ~Staging() { release(); }
 
   /// The source is free as soon as this returns.
-  void upload(const runtime::Transfer& transfer, cudaStream_t stream);
+  void upload(const runtime::Copy& transfer, cudaStream_t stream);
   /// Waits for the stream, once, even if there is nothing to copy.
-  void download(std::span<const runtime::Transfer> transfers, cudaStream_t stream);
+  void download(std::span<const runtime::Copy> transfers, cudaStream_t stream);
   /// Waits for the copies, and frees the chunks.
   void release() noexcept;
 
@@ -35,13 +35,13 @@ class Staging {
     cudaEvent_t copied = nullptr;
     bool in_flight = false;
     /// The downloads that are to go on from here once they have arrived.
-    std::vector<runtime::Transfer> onward;
+    std::vector<runtime::Copy> onward;
   };
 
-  /// Calls copy(pinned, done, part) to queue each part of so many bytes.
-  template <class Copy>
-  void in_parts(std::size_t bytes, cudaStream_t stream, const Copy& copy);
-  void copy_on_host(const runtime::Transfer& transfer);
+  /// Calls queue_part(pinned, done, part) for each part of so many bytes.
+  template <class Queue>
+  void in_parts(std::size_t bytes, cudaStream_t stream, const Queue& queue_part);
+  void copy_on_host(const runtime::Copy& transfer);
   /// For a chunk whose copies have run.
   void arrived(Chunk& chunk);
 

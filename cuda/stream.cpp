@@ -4,6 +4,7 @@
 #include <nvtx3/nvToolsExt.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "commdet/errors.hpp"
 
@@ -12,6 +13,12 @@ namespace {
 
 /// Beyond this, taking arrays from the pool costs nothing beside the work.
 constexpr std::size_t kLargestSlab = std::size_t{1} << 30;
+
+/// What the pools of all contexts keep on a device between their calls.
+std::atomic<std::size_t>& kept_on(int device) {
+  static std::array<std::atomic<std::size_t>, 64> kept;
+  return kept[static_cast<std::size_t>(device) % kept.size()];
+}
 
 std::size_t padded(std::size_t bytes) {
   constexpr std::size_t kAlignment = 256;
@@ -78,6 +85,7 @@ void Stream::move_to(cudaStream_t stream) {
 
 Stream::~Stream() {
   const CurrentDevice current(device_);
+  kept_on(device_) -= pool_kept_;
   drop_slab();
   staging_.release();
   pool_.reset();
@@ -106,7 +114,9 @@ void Stream::end_call(bool succeeded) noexcept {
     drop_slab();
     known_estimate_ = known_peak_ = 0;
   }
-  const std::size_t kept = succeeded ? pool_reserve_ : 0;
+  const std::size_t by_others = kept_on(device_) -= pool_kept_;
+  const std::size_t kept = succeeded ? pool_reserve_ - std::min(by_others, pool_reserve_) : 0;
+  kept_on(device_) += pool_kept_ = std::min(pool_peak_, kept);
   if (!pool_ || pool_peak_ <= kept) return;
   // A pool counts memory as free only once the host has seen the stream get that far.
   if (cudaStreamSynchronize(stream_) != cudaSuccess || cudaMemPoolTrimTo(pool_.get(), kept) != cudaSuccess)
@@ -131,9 +141,7 @@ void Stream::upload(void* to, const void* from_host, std::size_t bytes) {
   staging_.upload({to, from_host, bytes}, stream_);
 }
 
-void Stream::download_all(std::span<const runtime::Transfer> transfers) {
-  staging_.download(transfers, stream_);
-}
+void Stream::download_all(std::span<const runtime::Copy> transfers) { staging_.download(transfers, stream_); }
 
 void Stream::copy(void* to, const void* from, std::size_t bytes) {
   if (bytes != 0) check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream_), "copying");
@@ -160,9 +168,11 @@ void Stream::launch_cooperatively(const void* kernel, const Grid& grid, void** a
   check(cudaOccupancyMaxActiveBlocksPerMultiprocessor(&each, kernel, grid.threads, grid.shared_bytes),
         "sizing a launch");
   while (true) {
-    const std::int64_t blocks = std::min<std::int64_t>(grid.blocks, std::int64_t{each} * usable_multiprocessors_);
-    const cudaError_t status = cudaLaunchCooperativeKernel(
-        kernel, dim3(static_cast<unsigned>(blocks)), dim3(grid.threads), arguments, grid.shared_bytes, stream_);
+    const std::int64_t blocks =
+        std::min<std::int64_t>(grid.blocks, std::int64_t{each} * usable_multiprocessors_);
+    const cudaError_t status =
+        cudaLaunchCooperativeKernel(kernel, dim3(static_cast<unsigned>(blocks)), dim3(grid.threads),
+                                    arguments, grid.shared_bytes, stream_);
     if (status != cudaErrorCooperativeLaunchTooLarge || usable_multiprocessors_ == 1)
       return check(status, "launching a kernel");
     cudaGetLastError();

@@ -37,7 +37,7 @@ class Stream : public runtime::MemorySpace {
   void mark_stage(const char* stage) noexcept;
 
   void upload(void* to, const void* from_host, std::size_t bytes) override;
-  void download_all(std::span<const runtime::Transfer> transfers) override;
+  void download_all(std::span<const runtime::Copy> transfers) override;
   void copy(void* to, const void* from, std::size_t bytes) override;
   void fill(void* to, std::uint8_t byte, std::size_t bytes) override;
 
@@ -78,7 +78,8 @@ class Stream : public runtime::MemorySpace {
 
   int device_;
   int multiprocessors_ = 0;
-  /// How many of them a cooperative launch can count on. Under MPS or in a green context, a stream has only some.
+  /// How many of them a cooperative launch can count on. Under MPS or in a green context, a stream has only
+  /// some.
   int usable_multiprocessors_ = 0;
 
   cudaStream_t stream_ = nullptr;
@@ -89,8 +90,9 @@ class Stream : public runtime::MemorySpace {
   /// The most that has been taken from the pool at once, all of which it keeps, and what is taken now.
   std::size_t pool_peak_ = 0;
   std::size_t pool_taken_ = 0;
-  /// What it may keep between calls.
+  /// What the pools of all contexts together may keep between calls, and this one's part of that.
   std::size_t pool_reserve_ = 0;
+  std::size_t pool_kept_ = 0;
 
   runtime::Team team_;
   Staging staging_{team_};

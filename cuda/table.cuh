@@ -1,4 +1,5 @@
-// Open-addressing hash tables with linear probing, in which many threads sum weights by label in global memory.
+// Open-addressing hash tables with linear probing, in which many threads sum weights by label in global
+// memory.
 #pragma once
 
 #include "cuda/device.cuh"

@@ -1,5 +1,5 @@
-// Lists the vertices that take their turn in a sub-round, a thread a vertex. All later phases walk these lists,
-// so a sub-round costs what is active in it.
+// Lists the vertices that take their turn in a sub-round, a thread a vertex. All later phases walk these
+// lists, so a sub-round costs what is active in it.
 #pragma once
 
 #include "cuda/batches.cuh"
@@ -42,9 +42,6 @@ struct alignas(16) ListSizes {
   Offset hub_slots;
   std::uint32_t proposals;
   int hub_proposes;
-
-  /// Leaves out the proposals, which other threads may be counting.
-  [[nodiscard]] __device__ ListSizes listed() const { return {turns, pieces, isolated, hub_slots}; }
 };
 
 /// Three of a kind take turns: while one is filled, the last may still be read, and the next is cleared.
@@ -91,7 +88,8 @@ struct Lists {
     } else if (v != kNone) {
       const auto count = static_cast<std::uint32_t>(divide_up(degree, kHubDegree));
       Piece* row = pieces + atomicAdd(&lengths.pieces, count);
-      const Offset first_slot = count == 1 ? 0 : Atomics{}.add(&lengths.hub_slots, Offset{hub_slots(level, degree)});
+      const Offset first_slot =
+          count == 1 ? 0 : Atomics{}.add(&lengths.hub_slots, Offset{hub_slots(level, degree)});
       *row = {.vertex = v, .degree = degree, .first_slot = first_slot, .proposal = kNone};
 #pragma unroll 1
       for (std::uint32_t i = 1; i < count; ++i) row[i] = {v, i, degree};
@@ -159,10 +157,12 @@ __device__ void list_turns(const Lists<Sum>& lists, ListSizes& lengths, const Po
                            const engine::Round& round, std::uint32_t first_run = 0) {
   const Vertex vertices = policy.level().vertices;
   const int own = lane();
-  for (std::uint32_t run = first_run + lane_in_grid(); run - own < round.runs(vertices); run += warps_in_grid() * kWarp) {
+  for (std::uint32_t run = first_run + lane_in_grid(); run - own < round.runs(vertices);
+       run += warps_in_grid() * kWarp) {
     const std::uint32_t v = round.vertex_of(run);
     const bool wants = v < static_cast<std::uint32_t>(vertices) && policy.wants_turn(static_cast<Vertex>(v));
-    if (__any_sync(kAllLanes, wants)) offer_turns(lists, lengths, policy, wants ? static_cast<Vertex>(v) : kNone);
+    if (__any_sync(kAllLanes, wants))
+      offer_turns(lists, lengths, policy, wants ? static_cast<Vertex>(v) : kNone);
   }
 }
 

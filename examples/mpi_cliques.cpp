@@ -19,7 +19,7 @@ int main(int count, char** arguments) {
   }
 
   const commdet::mpi::Place place = commdet::mpi::place_on_node(MPI_COMM_WORLD);
-  commdet::Context context({.threads = place.threads(), .device = place.device()});
+  commdet::Context context({.threads = place.threads(), .device = place.device(), .select_device = true});
   const commdet::Result result =
       commdet::mpi::cluster(context, MPI_COMM_WORLD, {.vertices = ranks * kSize, .edges = edges});
   if (rank == 0) std::cout << result.communities << " communities, modularity " << result.modularity << '\n';

@@ -74,7 +74,8 @@ if(COMMDET_HAS_CUDA)
   target_link_libraries(thrust_pipeline PRIVATE commdet::commdet)
   list(APPEND cli_environment "COMMDET_PIPELINE=$<TARGET_FILE:thrust_pipeline>")
   # Suites whose names start with Host do not depend on the backend, or would take the simulator too long.
-  set(cuda_tests $<TARGET_FILE:commdet_tests> --gtest_filter=-Host*)
+  # CudaLarge needs a GPU to itself, and scripts/gpu-check runs it.
+  set(cuda_tests $<TARGET_FILE:commdet_tests> --gtest_filter=-Host*:CudaLarge.*)
   if(COMMDET_TEST_GPU)
     add_test(NAME cuda COMMAND ${cuda_tests})
     set_tests_properties(cuda PROPERTIES LABELS cuda ENVIRONMENT COMMDET_TEST_BACKEND=cuda)

@@ -1,27 +1,37 @@
-// A GPU as one of several processes that share a graph. Device arrays go straight to a communicator that
-// takes them, and through pinned memory otherwise.
+// A GPU as one of several processes that share a graph.
+//
+// A communicator never sees the arrays themselves. They come from a stream-ordered pool, which CUDA's
+// interprocess calls refuse, and so do the versions of MPI and UCX that rely on those.
 #include "cuda/primitives.cuh"
 #include "distributed/peers_base.hpp"
 
 namespace commdet::gpu {
 namespace {
 
-/// Pinning is slow, so the memory is kept, and grows by doubling.
-class PinnedMemory {
+/// Pinned host memory, or plain device memory for a communicator that takes it. Both are slow to allocate, so
+/// it is kept, and grows by doubling.
+class MessageMemory {
  public:
+  MessageMemory(cudaStream_t stream, bool on_device) : stream_(stream), on_device_(on_device) {}
+
   char* operator()(std::size_t bytes) {
-    if (bytes > size_) {
-      const std::size_t wanted = std::max(bytes, 2 * std::exchange(size_, 0));
-      memory_.reset();
-      void* pinned = nullptr;
-      check(cudaHostAlloc(&pinned, wanted, cudaHostAllocDefault), "pinning memory");
-      memory_.reset(static_cast<char*>(pinned), cudaFreeHost);
-      size_ = wanted;
-    }
+    if (bytes <= size_) return memory_.get();
+    const std::size_t wanted = std::max(bytes, 2 * std::exchange(size_, 0));
+    memory_.reset();
+    void* fresh = nullptr;
+    check(on_device_ ? cudaMalloc(&fresh, wanted) : cudaHostAlloc(&fresh, wanted, cudaHostAllocDefault),
+          "allocating memory for messages");
+    memory_.reset(static_cast<char*>(fresh), [stream = stream_, on_device = on_device_](char* used) {
+      cudaStreamSynchronize(stream);
+      on_device ? cudaFree(used) : cudaFreeHost(used);
+    });
+    size_ = wanted;
     return memory_.get();
   }
 
  private:
+  cudaStream_t stream_;
+  bool on_device_;
   std::shared_ptr<char> memory_;
   std::size_t size_ = 0;
 };
@@ -29,10 +39,8 @@ class PinnedMemory {
 class Peers final : public distributed::PeersBase<Device> {
  public:
   Peers(engine::Engine& engine, Device& device, distributed::Ranks& ranks, const engine::Shard& own)
-      : PeersBase(
-            engine, device,
-            {ranks, device, ranks.takes_device_memory() ? distributed::Link::HostMemory() : PinnedMemory()},
-            own) {}
+      : PeersBase(engine, device,
+                  {ranks, device, MessageMemory(device.handle(), ranks.takes_device_memory())}, own) {}
 
  private:
   std::unique_ptr<distributed::OwnMoves> own_moves(const engine::Mover& mover,

@@ -5,6 +5,8 @@
 
 #include "commdet/errors.hpp"
 
+#include "engine/backends.hpp"
+
 namespace commdet::gpu {
 namespace {
 
@@ -17,7 +19,8 @@ Function* look_up(const char* name) {
     void* library = dlopen(file.c_str(), RTLD_LAZY | RTLD_LOCAL);
     found = library != nullptr ? dlsym(library, name) : nullptr;
   }
-  if (found == nullptr) throw DeviceError("spectral on CUDA needs " + file + ", which could not be loaded");
+  if (found == nullptr)
+    throw MissingLibrary("spectral on CUDA needs " + file + ", which could not be loaded");
   return reinterpret_cast<Function*>(found);
 }
 

@@ -5,6 +5,7 @@
 namespace commdet::methods {
 
 template std::vector<Membership> further_memberships(gpu::Device&, const LevelView&, const engine::Partition&,
-                                                     double);
+                                                     double, const CoverView&);
+template Buffer<Weight> sum_inside(gpu::Device&, const LevelView&, const Vertex*, bool);
 
 }  // namespace commdet::methods

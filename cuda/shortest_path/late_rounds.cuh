@@ -35,10 +35,11 @@ std::vector<std::uint64_t> fold_all_pairs(Device& device, const methods::HopMatr
   const auto indices = Buffer<Vertex>::upload(device, index_of);
   // Each vertex's cluster among the open ones. Those of finished components have none, and are never reached.
   const Buffer<std::uint16_t> columns(device, matrix.vertices);
-  device.for_each(matrix.vertices, [members, index = indices.data(), column = columns.data()] __device__(Offset v) {
-    const Vertex name = members.memberships[v].cluster;
-    column[v] = static_cast<std::uint16_t>(index[name == kNone ? v : name]);
-  });
+  device.for_each(matrix.vertices,
+                  [members, index = indices.data(), column = columns.data()] __device__(Offset v) {
+                    const Vertex name = members.memberships[v].cluster;
+                    column[v] = static_cast<std::uint16_t>(index[name == kNone ? v : name]);
+                  });
   const auto uploaded = Buffer<OpenCluster>::upload(device, open);
   const auto folds = Buffer<unsigned long long>::upload(
       device, std::vector<unsigned long long>(count * count, rule.empty()));

@@ -41,8 +41,8 @@ struct ContextOptions {
   CUstream_st* stream = nullptr;
   /// Must outlive the context. With null, the context uses a memory pool of its own.
   DeviceAllocator* allocator = nullptr;
-  /// Leaves `device` current on each thread that uses it through this context. Otherwise the thread's device is
-  /// restored, which starts CUDA on device 0 if the thread had never chosen one.
+  /// Leaves `device` current on each thread that uses it through this context. Otherwise the thread's device
+  /// is restored, which starts CUDA on device 0 if the thread had never chosen one.
   bool select_device = false;
 };
 

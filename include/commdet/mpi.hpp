@@ -9,6 +9,8 @@
 #endif
 
 #include <algorithm>
+#include <cstdlib>
+#include <string_view>
 #include <thread>
 
 #include "commdet/errors.hpp"
@@ -18,10 +20,14 @@ namespace commdet::mpi {
 
 /// Works on a duplicate of the caller's communicator, so its messages meet no others. All ranks make and
 /// destroy it together. Only the thread that calls commdet calls MPI.
+///
+/// An error of MPI itself ends the job, whatever the caller's error handler: MPI offers no way to withdraw
+/// the messages that are under way, or to release the ranks that wait for them.
 class Communicator final : public commdet::Communicator {
  public:
   explicit Communicator(MPI_Comm ranks) {
-    check(MPI_Comm_dup(ranks, &ranks_));
+    if (MPI_Comm_dup(ranks, &ranks_) != MPI_SUCCESS) throw Error("MPI failed to duplicate the communicator");
+    MPI_Comm_set_errhandler(ranks_, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(ranks_, &rank_);
     MPI_Comm_size(ranks_, &size_);
     requests_.reserve(2 * static_cast<std::size_t>(size_));
@@ -32,11 +38,14 @@ class Communicator final : public commdet::Communicator {
 
   [[nodiscard]] int rank() const override { return rank_; }
   [[nodiscard]] int size() const override { return size_; }
+  /// Only if COMMDET_MPI_DEVICE_MEMORY is 1, and MPI does not deny that it is CUDA-aware.
   [[nodiscard]] bool takes_device_memory() const override {
-#if (defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT) || defined(MPIX_GPU_SUPPORT_CUDA)
+    const char* wanted = std::getenv("COMMDET_MPI_DEVICE_MEMORY");
+    if (wanted == nullptr || std::string_view(wanted) != "1") return false;
+#if defined(MPIX_CUDA_AWARE_SUPPORT) || defined(MPIX_GPU_SUPPORT_CUDA)
     return MPIX_Query_cuda_support() != 0;
 #else
-    return false;
+    return true;
 #endif
   }
 
@@ -56,12 +65,9 @@ class Communicator final : public commdet::Communicator {
   }
 
  private:
-  static void check(int status) {
-    if (status == MPI_SUCCESS) return;
-    char text[MPI_MAX_ERROR_STRING];
-    int length = 0;
-    MPI_Error_string(status, text, &length);
-    throw Error("MPI failed: " + std::string(text, static_cast<std::size_t>(length)));
+  /// For an error that is returned in spite of the handler.
+  void check(int status) const {
+    if (status != MPI_SUCCESS) MPI_Comm_call_errhandler(ranks_, status);
   }
 
   MPI_Comm ranks_ = MPI_COMM_NULL;
@@ -76,6 +82,7 @@ struct Place {
   int count = 1;
 
   /// The GPU of this place, for ContextOptions::device. Places beyond the last GPU start again at the first.
+  /// Set ContextOptions::select_device too, or each rank also starts CUDA on the first GPU.
   [[nodiscard]] int device() const {
     const auto devices = static_cast<int>(hardware().devices.size());
     return devices == 0 ? 0 : index % devices;

@@ -111,7 +111,7 @@ def cluster(
     All ranks of `comm`, by default of the whole job, call this with the same options. `edges` is the rank's
     share, of any size: an (m, 2) array of vertices that are numbered from 0 across the whole graph. Their
     number is `vertices`, or by default one more than the highest. The options are those of `commdet.cluster`.
-    An error on one rank is raised on all.
+    An error on one rank is raised on all, but one of MPI itself ends the job.
     """
     if MPI.Query_thread() < MPI.THREAD_SERIALIZED:
         raise RuntimeError(
@@ -120,6 +120,8 @@ def cluster(
     with ExitStack() as stack:
         ranks = (MPI.COMM_WORLD if comm is None else comm).Dup()
         stack.callback(ranks.Free)
+        # After an error of MPI itself, messages would stay under way and the other ranks would wait for ever.
+        ranks.Set_errhandler(MPI.ERRORS_ARE_FATAL)
         place = _place_on_node(ranks)
         ends, values = _together(ranks, lambda: _columns(edges, weights))
         needed: int = ranks.allreduce(int(ends.max(initial=-1)) + 1, MPI.MAX)

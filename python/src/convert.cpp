@@ -165,13 +165,10 @@ GivenOptions::GivenOptions(const nb::dict& settings) {
 ContextOptions context_of(const nb::dict& settings) {
   const Settings get(settings);
   ContextOptions options;
-  std::uintptr_t stream = 0;
   get.word("backend", options.backend, api::kBackends);
   get.whole<int>("threads", options.threads);
   get.whole<std::size_t>("memory_limit", options.memory_limit);
   get.whole<int>("device", options.device);
-  get.whole<std::uintptr_t>("stream", stream);
-  options.stream = reinterpret_cast<CUstream_st*>(stream);
   return options;
 }
 

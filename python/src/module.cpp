@@ -105,8 +105,11 @@ nb::dict describe_hardware() {
         "index"_a = device.index, "name"_a = device.name, "compute_capability"_a = device.compute_capability,
         "multiprocessors"_a = device.multiprocessors, "memory_bytes"_a = device.memory_bytes));
   }
-  return nb::cast<nb::dict>(dict("threads"_a = found.threads, "vector_units"_a = found.vector_units,
-                                 "built_with_cuda"_a = found.built_with_cuda, "devices"_a = devices));
+  auto described =
+      nb::cast<nb::dict>(dict("threads"_a = found.threads, "vector_units"_a = found.vector_units,
+                              "built_with_cuda"_a = found.built_with_cuda, "devices"_a = devices));
+  if (!found.cuda_error.empty()) described["cuda_error"] = found.cuda_error;
+  return described;
 }
 
 void translate(const std::exception_ptr& failure, void* /*payload*/) {
@@ -202,12 +205,14 @@ void add_sessions(nb::module_& module) {
            [](Session* session, const nb::dict& settings) { new (session) Session(context_of(settings)); })
       .def("suits", [](const Session& session,
                        const nb::dict& settings) { return session.suits(context_of(settings)); })
+      .def("use_stream", &Session::use_stream, WithoutGil())
       .def("open_stream", &Session::open_stream, WithoutGil())
-      .def("wait_for", [](Session& session, std::uintptr_t other) { session.stream().wait_for(other); })
+      .def("wait_for", [](Session& session,
+                          std::uintptr_t other) { follow(session.device(), session.open_stream(), other); })
       .def(
           "download",
           [](Session& session, std::uintptr_t to, std::uintptr_t from, std::size_t bytes) {
-            session.stream().download(to, from, bytes);
+            download(session.device(), session.open_stream(), to, from, bytes);
           },
           WithoutGil())
       .def("close", &Session::close, WithoutGil());

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "commdet/context.hpp"
+#include "api/engines.hpp"
 #include "streams.hpp"
 
 namespace commdet::python {
@@ -16,44 +16,49 @@ class Session {
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
   ~Session() {
-    static_cast<void>(context_.release());  // NOLINT(bugprone-unused-return-value)
-    static_cast<void>(stream_.release());   // NOLINT(bugprone-unused-return-value)
+    static_cast<void>(context_.release());     // NOLINT(bugprone-unused-return-value)
+    static_cast<void>(own_stream_.release());  // NOLINT(bugprone-unused-return-value)
   }
 
   [[nodiscard]] bool suits(const ContextOptions& wanted) const {
     return wanted.backend == options_.backend && wanted.threads == options_.threads &&
-           wanted.memory_limit == options_.memory_limit && wanted.device == options_.device &&
-           wanted.stream == options_.stream;
+           wanted.memory_limit == options_.memory_limit && wanted.device == options_.device;
+  }
+
+  [[nodiscard]] int device() const { return options_.device; }
+
+  /// From now on the context works on this stream, and keeps its memory. With 0 it goes back to the
+  /// session's.
+  void use_stream(std::uintptr_t handle) {
+    auto* stream =
+        reinterpret_cast<CUstream_st*>(handle == 0 && own_stream_ ? own_stream_->handle() : handle);
+    if (context_) api::Engines::of(*context_).use_stream(stream);
+    options_.stream = stream;
   }
 
   /// Returns the handle of the stream on which the context works from now on.
-  std::uintptr_t open_stream() { return stream().handle(); }
-
-  const Stream& stream() {
-    if (!stream_) {
-      context_.reset();
-      stream_ = std::make_unique<Stream>(options_.device, reinterpret_cast<std::uintptr_t>(options_.stream));
+  std::uintptr_t open_stream() {
+    if (options_.stream == nullptr) {
+      if (!own_stream_) own_stream_ = std::make_unique<Stream>(options_.device);
+      use_stream(0);
     }
-    return *stream_;
+    return reinterpret_cast<std::uintptr_t>(options_.stream);
   }
 
   Context& context() {
-    if (!context_) {
-      ContextOptions options = options_;
-      if (stream_) options.stream = reinterpret_cast<CUstream_st*>(stream_->handle());
-      context_ = std::make_unique<Context>(options);
-    }
+    if (!context_) context_ = std::make_unique<Context>(options_);
     return *context_;
   }
 
   void close() {
     context_.reset();
-    stream_.reset();
+    own_stream_.reset();
+    options_.stream = nullptr;
   }
 
  private:
   ContextOptions options_;
-  std::unique_ptr<Stream> stream_;
+  std::unique_ptr<Stream> own_stream_;
   std::unique_ptr<Context> context_;
 };
 

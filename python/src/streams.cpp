@@ -3,7 +3,7 @@
 #include "commdet/errors.hpp"
 
 #if COMMDET_HAS_CUDA
-#include "cuda/stream.hpp"
+#include "cuda/runtime.hpp"
 
 namespace commdet::python {
 namespace {
@@ -12,42 +12,28 @@ cudaStream_t as_stream(std::uintptr_t handle) { return reinterpret_cast<cudaStre
 
 }  // namespace
 
-Stream::Stream(int device, std::uintptr_t handle) : device_(device), handle_(handle) {
-  // The call may run on another thread, where that handle would name another stream.
-  const bool per_thread = as_stream(handle) == cudaStreamPerThread;
-  if (handle != 0 && !per_thread) return;
-  const gpu::CurrentDevice current(device);
-  gpu::check(current.status(), "choosing the device");
-  if (per_thread) gpu::check(cudaStreamSynchronize(cudaStreamPerThread), "waiting for the caller's stream");
-  cudaStream_t stream = nullptr;
-  gpu::check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");
-  handle_ = reinterpret_cast<std::uintptr_t>(stream);
-  owned_ = true;
+Stream::Stream(int device) {
+  with_device(device, [&] {
+    cudaStream_t stream = nullptr;
+    gpu::check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");
+    handle_ = reinterpret_cast<std::uintptr_t>(stream);
+  });
 }
 
-Stream::~Stream() {
-  if (owned_) cudaStreamDestroy(as_stream(handle_));
+Stream::~Stream() { cudaStreamDestroy(as_stream(handle_)); }
+
+void follow(int device, std::uintptr_t stream, std::uintptr_t other) {
+  with_device(device, [&] { gpu::follow(as_stream(stream), as_stream(other)); });
 }
 
-void Stream::wait_for(std::uintptr_t other) const {
-  if (other == handle_) return;
-  const gpu::CurrentDevice current(device_);
-  gpu::check(current.status(), "choosing the device");
-  cudaEvent_t event = nullptr;
-  gpu::check(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "creating an event");
-  cudaError_t status = cudaEventRecord(event, as_stream(other));
-  if (status == cudaSuccess) status = cudaStreamWaitEvent(as_stream(handle_), event, 0);
-  cudaEventDestroy(event);
-  gpu::check(status, "waiting for the stream that wrote an array");
-}
-
-void Stream::download(std::uintptr_t to, std::uintptr_t from, std::size_t bytes) const {
+void download(int device, std::uintptr_t stream, std::uintptr_t to, std::uintptr_t from, std::size_t bytes) {
   if (bytes == 0) return;
-  with_device(device_, [&] {
+  with_device(device, [&] {
+    gpu::refuse_capture(as_stream(stream));
     gpu::check(cudaMemcpyAsync(reinterpret_cast<void*>(to), reinterpret_cast<const void*>(from), bytes,
-                               cudaMemcpyDefault, as_stream(handle_)),
+                               cudaMemcpyDefault, as_stream(stream)),
                "downloading");
-    gpu::check(cudaStreamSynchronize(as_stream(handle_)), "waiting for the device");
+    gpu::check(cudaStreamSynchronize(as_stream(stream)), "waiting for the device");
   });
 }
 
@@ -57,7 +43,7 @@ void use_device(int device) noexcept {
 
 void with_device(int device, const std::function<void()>& work) {
   const gpu::CurrentDevice current(device);
-  gpu::check(current.status(), "choosing the device");
+  current.require();
   work();
 }
 
@@ -84,10 +70,11 @@ namespace {
 
 }  // namespace
 
-Stream::Stream(int device, std::uintptr_t handle) : device_(device), handle_(handle) { refuse(); }
+Stream::Stream(int /*device*/) { refuse(); }
 Stream::~Stream() = default;
-void Stream::wait_for(std::uintptr_t /*other*/) const { refuse(); }
-void Stream::download(std::uintptr_t /*to*/, std::uintptr_t /*from*/, std::size_t /*bytes*/) const {
+void follow(int /*device*/, std::uintptr_t /*stream*/, std::uintptr_t /*other*/) { refuse(); }
+void download(int /*device*/, std::uintptr_t /*stream*/, std::uintptr_t /*to*/, std::uintptr_t /*from*/,
+              std::size_t /*bytes*/) {
   refuse();
 }
 int device_of(std::uintptr_t /*address*/) { refuse(); }

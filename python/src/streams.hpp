@@ -6,25 +6,24 @@
 
 namespace commdet::python {
 
-/// The stream of a session: the caller's, or a new one if the handle is 0.
+/// A stream of the session's own.
 class Stream {
  public:
-  Stream(int device, std::uintptr_t handle);
+  explicit Stream(int device);
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
   ~Stream();
 
   [[nodiscard]] std::uintptr_t handle() const { return handle_; }
-  /// Later work on this stream follows what is now queued on the other. The host does not wait.
-  void wait_for(std::uintptr_t other) const;
-  /// Copies from the device to the host, and waits for that.
-  void download(std::uintptr_t to, std::uintptr_t from, std::size_t bytes) const;
 
  private:
-  int device_;
-  std::uintptr_t handle_;
-  bool owned_ = false;
+  std::uintptr_t handle_ = 0;
 };
+
+/// Later work on a stream follows what is now queued on the other. The host does not wait.
+void follow(int device, std::uintptr_t stream, std::uintptr_t other);
+/// Copies from the device to the host, and waits for that.
+void download(int device, std::uintptr_t stream, std::uintptr_t to, std::uintptr_t from, std::size_t bytes);
 
 int device_of(std::uintptr_t address);
 

@@ -10,7 +10,9 @@
 namespace commdet {
 namespace {
 
-bool repays_a_device(api::Engines& engines, const GraphView& graph, const Options& options) {
+/// For Backend::automatic. If only a fault keeps the call from a device, `failure` says which.
+bool repays_a_device(api::Engines& engines, const GraphView& graph, const Options& options,
+                     std::string& failure) {
   // On the graph itself, coarsening does only what leiden does.
   const bool coarsens = options.coarsen && graph.vertices() > *options.coarsen;
   const api::GraphSize smallest = api::info_of(coarsens ? Method::leiden : options.method).repays_a_device;
@@ -20,7 +22,11 @@ bool repays_a_device(api::Engines& engines, const GraphView& graph, const Option
       smallest.arcs != 0
           ? static_cast<double>(graph.neighbours.size()) / static_cast<double>(smallest.arcs)
           : std::pow(static_cast<double>(graph.vertices()) / static_cast<double>(smallest.vertices), 2);
-  return engines.repays_starting(size) && engines.has_device();
+  if (!engines.repays_starting(size)) return false;
+  const Hardware& found = engines.hardware();
+  if (found.devices.empty() && !found.cuda_error.empty())
+    failure = "CUDA does not start: " + found.cuda_error;
+  return !found.devices.empty();
 }
 
 engine::Engine& device_of(api::Engines& engines) {
@@ -43,7 +49,7 @@ auto on_backend(api::Engines& engines, const GraphView& graph, const Options& op
   engine::check_sizes(graph);
   api::check_options(options, graph.vertices(), graph.directed);
   if (needs_a_device(engines, graph, options)) return work(device_of(engines));
-  if (engines.wanted() == Backend::automatic && repays_a_device(engines, graph, options)) {
+  if (engines.wanted() == Backend::automatic && repays_a_device(engines, graph, options, failure)) {
     try {
       return work(engines.gpu());
     } catch (const OutOfMemory& error) {
@@ -72,10 +78,16 @@ void check_sizes(const DeviceEdges& edges) {
 
 }  // namespace
 
-engine::Engine& api::engine_for(Engines& engines, const GraphView& graph, const Options& options) {
+engine::Engine& api::engine_for(Engines& engines, const GraphView& graph, const Options& options,
+                                std::string& failure) {
   if (needs_a_device(engines, graph, options)) return device_of(engines);
-  return engines.wanted() == Backend::automatic && repays_a_device(engines, graph, options) ? engines.gpu()
-                                                                                            : engines.cpu();
+  const bool on_device =
+      engines.wanted() == Backend::automatic && repays_a_device(engines, graph, options, failure);
+  return on_device ? engines.gpu() : engines.cpu();
+}
+
+void api::note_fallback(Result& result, const std::string& failure) {
+  if (!failure.empty()) result.notes.push_back("ran on the CPU, because on the GPU " + failure);
 }
 
 Result cluster(Context& context, const GraphView& graph, const Options& options, const Control& control) {
@@ -89,7 +101,7 @@ Result api::cluster_with_workers(Context& context, const GraphView& graph, const
   std::string failure;
   return on_backend(engines, graph, options, failure, [&](engine::Engine& engine) {
     Result result = run_on(engine, engines, {graph, Sizes::of(graph), options, control, remote});
-    if (!failure.empty()) result.notes.push_back("ran on the CPU, because on the GPU " + failure);
+    note_fallback(result, failure);
     return result;
   });
 }

@@ -2,6 +2,7 @@
 
 #include "api/engines.hpp"
 #include "api/guard.hpp"
+#include "api/method_table.hpp"
 #include "engine/backends.hpp"
 #include "runtime/limits.hpp"
 
@@ -39,24 +40,55 @@ engine::Engine& Engines::cpu() {
 
 engine::Engine& Engines::gpu() {
   if (!gpu_) {
-    gpu_ = gpu::make_engine(options_);
+    gpu_ = starting_.valid() ? starting_.get() : gpu::make_engine(options_);
     warm_devices |= bit_of(options_.device);
   }
   return *gpu_;
 }
 
-bool Engines::has_device() {
-  if (!has_device_) has_device_ = !hardware().devices.empty();
-  return *has_device_;
+void Engines::start_gpu() try {
+  starting_ = std::async(std::launch::async, [options = options_] { return gpu::make_engine(options); });
+} catch (const std::system_error&) {
+  // With no thread to spare, gpu() starts it.
+}
+
+void Engines::use_stream(CUstream_st* stream) {
+  if (gpu_) gpu_->use_stream(stream);
+  options_.stream = stream;
+}
+
+const Hardware& Engines::hardware() {
+  if (!hardware_) hardware_ = commdet::hardware();
+  return *hardware_;
+}
+
+double Engines::start_cost() const {
+  // A CUDA context takes some tenths of a second, in which two cores make about 16 such calls. More cores
+  // help a little less than in proportion, as the `scaling` benchmark finds.
+  return 16 * std::pow(options_.threads / 2.0, 0.8);
 }
 
 bool Engines::repays_starting(double size) {
-  // A first call pays some tenths of a second for a CUDA context, in which the CPU does about this many of
-  // the smallest calls. A series of smaller calls starts the device once it has cost as much.
-  constexpr double kColdStart = 16;
-  const bool warm = options_.stream != nullptr || options_.allocator != nullptr ||
+  // A series of smaller calls starts the device once it has cost as much.
+  const bool warm = starting_.valid() || options_.stream != nullptr || options_.allocator != nullptr ||
                     (warm_devices & bit_of(options_.device)) != 0;
-  return warm || (forgone_ += size) >= kColdStart;
+  return warm || (forgone_ += size) >= start_cost();
+}
+
+Context context_ahead_of(ContextOptions where, const Options& options, std::int64_t arcs) {
+  const Backend wanted = std::exchange(where.backend, Backend::automatic);
+  Context context(where);
+  Engines& engines = Engines::of(context);
+  engines.want(wanted);
+  // Reading takes about as long as clustering on the CPU, and hides that much of the start.
+  const std::int64_t smallest =
+      info_of(options.coarsen ? Method::leiden : options.method).repays_a_device.arcs;
+  const bool repays =
+      smallest != 0 && 2 * static_cast<double>(arcs) / static_cast<double>(smallest) >= engines.start_cost();
+  // This throws, before the caller has waited for the graph.
+  if (wanted == Backend::cuda && engines.hardware().devices.empty()) engines.gpu();
+  if (wanted == Backend::cuda || (wanted == Backend::automatic && repays)) engines.start_gpu();
+  return context;
 }
 
 }  // namespace api

@@ -206,7 +206,7 @@ void with_problem(Engine& engine, const Engines& engines, const Request& request
                            : "; the method leiden needs less, and so does coarsening, as in --coarsen 2000"));
   }
   const engine::Budget budget{footprint.buffers, cpu ? limit : engines.memory_limit(),
-                              cpu ? footprint.heap : 0};
+                              cpu ? footprint.heap : 0, options.host_labels};
   runtime::Monitor monitor(request.control, [&](const char* stage) { engine.mark_stage(stage); });
   const double time_limit = options.time_limit.value_or(info_of(options.method).default_time_limit);
   const std::function<void()> on_engine = [&] {

@@ -20,8 +20,12 @@ struct Request {
   distributed::Range owned{};
 };
 
-/// The engine of the backend that the context or the arrays ask for, or else the one that suits the graph.
-engine::Engine& engine_for(Engines& engines, const GraphView& graph, const Options& options);
+/// The engine of the backend that the context or the arrays ask for, or else the one that suits the graph. If
+/// only a fault keeps the call from a device, `failure` says which.
+engine::Engine& engine_for(Engines& engines, const GraphView& graph, const Options& options,
+                           std::string& failure);
+/// Does nothing if the failure is empty.
+void note_fallback(Result& result, const std::string& failure);
 
 Result run_on(engine::Engine& engine, const Engines& engines, const Request& request);
 

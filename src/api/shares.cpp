@@ -64,13 +64,16 @@ Result api::cluster_shard(Context& context, distributed::Ranks& ranks, const dis
   trusting.check_symmetry = false;
   Sizes sizes = Sizes::of(rows);
   sizes.weighted = shard.weighted();
-  return run_on(engine_for(engines, rows, options), engines,
-                {.graph = rows,
-                 .sizes = sizes,
-                 .options = trusting,
-                 .control = control,
-                 .ranks = &ranks,
-                 .owned = shard.owned()});
+  std::string failure;
+  Result result = run_on(engine_for(engines, rows, options, failure), engines,
+                         {.graph = rows,
+                          .sizes = sizes,
+                          .options = trusting,
+                          .control = control,
+                          .ranks = &ranks,
+                          .owned = shard.owned()});
+  note_fallback(result, failure);
+  return result;
 }
 
 Result cluster_shares(Context& context, Communicator& communicator, const EdgeList& share,

@@ -30,8 +30,8 @@ class Device final : public runtime::MemorySpace {
   [[nodiscard]] VectorUnits units() const { return units_; }
 
   void upload(void* to, const void* from, std::size_t bytes) override { copy(to, from, bytes); }
-  void download_all(std::span<const runtime::Transfer> transfers) override {
-    for (const runtime::Transfer& one : transfers) copy(one.to, one.from, one.bytes);
+  void download_all(std::span<const runtime::Copy> transfers) override {
+    for (const runtime::Copy& one : transfers) copy(one.to, one.from, one.bytes);
   }
   void copy(void* to, const void* from, std::size_t bytes) override {
     for_bytes(bytes, [=](Offset at, Offset length) {

@@ -14,12 +14,13 @@ using runtime::MemorySpace;
 
 class Link {
  public:
-  /// Returns host memory of at least so many bytes, which lasts until it is called again.
-  using HostMemory = std::function<char*(std::size_t)>;
+  /// Returns at least so many bytes that both the backend and the communicator can reach. They last until it
+  /// is called again.
+  using Staging = std::function<char*(std::size_t)>;
 
-  /// Arrays pass through `host` if that is set. Otherwise the ranks are given their own addresses.
-  Link(Ranks& ranks, MemorySpace& memory, HostMemory host = {})
-      : ranks_(ranks), memory_(memory), host_(std::move(host)) {}
+  /// Arrays pass through `staging` if that is set. Otherwise the ranks are given their own addresses.
+  Link(Ranks& ranks, MemorySpace& memory, Staging staging = {})
+      : ranks_(ranks), memory_(memory), staging_(std::move(staging)) {}
 
   [[nodiscard]] Ranks& ranks() const { return ranks_; }
 
@@ -42,30 +43,27 @@ class Link {
  private:
   void exchange_bytes(const char* from, Ranges sent, char* to, Ranges received, std::size_t width) const {
     if (ranks_.size() == 1) return;
-    if (!host_) {
-      memory_.wait();
-      return ranks_.exchange(from, sent, to, received, width);
-    }
+    if (!staging_) return ranks_.exchange(from, sent, to, received, width);
     sent[ranks_.rank()] = received[ranks_.rank()] = {};
     std::vector<Offset> sizes;
     for (const Ranges* ranges : {&sent, &received}) {
-      // A range that goes to several ranks is downloaded once.
+      // A range that goes to several ranks is copied once.
       for (const Range& range : *ranges)
         sizes.push_back(ranges == &sent && first_like(sent, range) != &range ? 0 : range.size());
     }
     const Ranges staged = in_a_row(sizes);
-    char* const host = host_(staged.back().last * width);
+    char* const stage = staging_(staged.back().last * width);
     Ranges staged_sent;
     for (std::size_t r = 0; r < sent.size(); ++r) {
-      memory_.download(host + staged[r].first * width, from + sent[r].first * width,
-                       staged[r].size() * width);
+      memory_.copy(stage + staged[r].first * width, from + sent[r].first * width, staged[r].size() * width);
       staged_sent.push_back(staged[first_like(sent, sent[r]) - sent.data()]);
     }
     const Ranges staged_received(staged.begin() + ranks_.size(), staged.end());
-    ranks_.exchange(host, staged_sent, host, staged_received, width);
+    memory_.wait();
+    ranks_.exchange(stage, staged_sent, stage, staged_received, width);
     for (std::size_t r = 0; r < received.size(); ++r)
-      memory_.upload(to + received[r].first * width, host + staged_received[r].first * width,
-                     received[r].size() * width);
+      memory_.copy(to + received[r].first * width, stage + staged_received[r].first * width,
+                   received[r].size() * width);
   }
 
   static const Range* first_like(const Ranges& ranges, const Range& range) {
@@ -75,7 +73,7 @@ class Link {
 
   Ranks& ranks_;
   MemorySpace& memory_;
-  HostMemory host_;
+  Staging staging_;
 };
 
 }  // namespace commdet::distributed

@@ -44,7 +44,7 @@ class Ranks {
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return static_cast<int>(notices_.size()); }
   [[nodiscard]] bool takes_device_memory() const {
-    return size() == 1 || communicator_->takes_device_memory();
+    return size() > 1 && communicator_->takes_device_memory();
   }
 
   /// Runs work, which may call the collectives. If it throws on any rank, this throws on all: the error of

@@ -9,6 +9,12 @@ void describe(Hardware& hardware);
 }  // namespace commdet::cpu
 
 namespace commdet::gpu {
+/// A library that only some kernels need cannot be loaded. The device itself is sound.
+class MissingLibrary : public DeviceError {
+ public:
+  using DeviceError::DeviceError;
+};
+
 /// Throws DeviceError if the device cannot be used.
 std::unique_ptr<engine::Engine> make_engine(const ContextOptions& options);
 void describe(Hardware& hardware);

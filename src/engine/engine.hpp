@@ -44,6 +44,8 @@ struct Budget {
   /// See MemorySpace::open_accounts.
   std::size_t limit = 0;
   std::size_t reserved = 0;
+  /// If not, a device keeps even the smallest work, and is its own host().
+  bool may_use_host = true;
 };
 
 /// A GraphView with the arrays that a backend made for it.

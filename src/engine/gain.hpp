@@ -32,6 +32,10 @@ struct alignas(16) GainEvaluator {
   /// is positive exactly, and moving cannot cycle.
   static constexpr double kRoundingBias = 0x1p-48;
 
+  COMMDET_SHARED static double per_product_of(const LevelView& level, double penalty) {
+    return penalty * (1 + bias_of(level));
+  }
+
   /// For a vertex that is alone.
   COMMDET_SHARED static GainEvaluator alone(const LevelView& level, double penalty, Vertex v,
                                             std::uint32_t round_salt) {
@@ -92,7 +96,7 @@ struct alignas(16) GainEvaluator {
   COMMDET_SHARED static GainEvaluator of(const LevelView& level, double penalty, Vertex v, Weight weight,
                                          std::uint32_t round_salt) {
     GainEvaluator evaluator;
-    evaluator.per_product = penalty * (1 + bias_of(level));
+    evaluator.per_product = per_product_of(level, penalty);
     evaluator.per_volume = evaluator.per_product *
                            static_cast<double>(level.columns.partner == 0 ? weight : level.weight_of(v, 1));
     evaluator.vertex = v;

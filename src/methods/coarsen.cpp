@@ -9,7 +9,6 @@
 #include "methods/finishing.hpp"
 #include "methods/grouping.hpp"
 #include "methods/hierarchy/hierarchy.hpp"
-#include "methods/host_level.hpp"
 #include "methods/steering/merge_down.hpp"
 #include "methods/steering/steering.hpp"
 
@@ -110,12 +109,11 @@ Outcome coarsened(const Call& call, const GroupMethod& method) {
     // Moves that keep the count may cut a community in two. Its pieces then merge with their neighbours.
     regardless_of_time(call, [&] {
       engine::Partition parts = engine.connected_components(problem.level, partition.labels.data(), nullptr);
-      merge_down(engine, problem, problem.level, parts, *call.options.communities);
+      merge_down(call, problem, problem.level, parts, *call.options.communities);
       partition = std::move(parts);
     });
   }
-  if (method.forces)
-    result.forces = find_forces(call, HostLevel(engine, problem.level), partition.labels.download());
+  if (method.forces) result.forces = find_forces(call, partition);
   const engine::Terms terms = engine.terms(problem.level, partition);
   return {std::move(partition.labels), partition.communities, terms};
 }
@@ -128,6 +126,7 @@ MemoryUse coarsened_memory(const Dimensions& size, MemoryUse (*method)(const Dim
   // A level is held while the next is made.
   use.buffers =
       std::max(use.buffers + groups.level(), size.arc_bytes * size.arcs) + size.level() + 48 * size.vertices;
+  if (size.options.method == Method::adclust) use.buffers = std::max(use.buffers, forces_bytes(size));
   use.heap += size.host_copy() + 160 * size.vertices;
   return use;
 }

@@ -5,16 +5,19 @@
 
 namespace commdet::methods {
 
-/// Whether a coarse level is at most a tenth of the input, so that a copy of it is no download of the graph.
-inline bool is_a_remnant(const LevelView& level, const LevelView& input) {
-  return level.size() <= input.size() / 10;
+/// The largest coarse level whose copy is no download of the graph itself: a tenth of the input's size.
+inline Offset largest_remnant(Offset input_size) { return input_size / 10; }
+inline Offset largest_remnant(const Call& call) {
+  if (call.graphs.empty()) return largest_remnant(call.problem.level.size());
+  const GraphView& input = call.graphs.front();
+  return largest_remnant(input.vertices() + std::ssize(input.neighbours) * (input.directed ? 2 : 1));
 }
 
 /// A level that the host can read: the CPU backend's own, or a copy of a device's.
 class HostLevel : public LevelView {
  public:
   /// A device is waited for once, for the level and for any further `downloads`.
-  HostLevel(engine::Engine& engine, const LevelView& level, std::vector<runtime::Transfer> downloads = {})
+  HostLevel(engine::Engine& engine, const LevelView& level, std::vector<runtime::Copy> downloads = {})
       : LevelView(level) {
     if (engine.backend() == Backend::cpu) return;
     const auto fetch = [&]<class T>(const T*& array, std::vector<T>& storage, Offset size) {
@@ -30,6 +33,15 @@ class HostLevel : public LevelView {
     fetch(vertex_weight, vertex_weights_, vertices);
     fetch(extra_weights, extra_weights_, Offset{vertices} * columns.extra());
     engine.memory().download_all(downloads);
+  }
+  /// Says in the call's notes if the graph leaves a device.
+  HostLevel(const Call& call, const LevelView& level) : HostLevel(call.engine, level) {
+    constexpr const char* kNote =
+        "the graph was copied from the GPU to the host, which runs the steps that are sequential";
+    std::vector<std::string>& notes = call.result.notes;
+    if (call.engine.backend() == Backend::cuda && level.size() > largest_remnant(call) &&
+        std::ranges::count(notes, kNote) == 0)
+      notes.emplace_back(kNote);
   }
   HostLevel(const HostLevel&) = delete;
   HostLevel& operator=(const HostLevel&) = delete;

@@ -43,6 +43,10 @@ struct Atomics {
   void minimise(T* at, T value) const {
     for (T found = load(at); value < found;) found = compare_exchange(at, found, value);
   }
+  template <class T>
+  void maximise(T* at, T value) const {
+    for (T found = load(at); value > found;) found = compare_exchange(at, found, value);
+  }
   /// Returns the value found.
   template <class T>
   T compare_exchange(T* at, T expected, T desired) const {

@@ -12,8 +12,8 @@
 
 namespace commdet::runtime {
 
-/// One copy.
-struct Transfer {
+/// Of one array.
+struct Copy {
   void* to = nullptr;
   const void* from = nullptr;
   std::size_t bytes = 0;
@@ -45,10 +45,10 @@ class MemorySpace {
   /// The source may be reused as soon as this returns.
   virtual void upload(void* to, const void* from_host, std::size_t bytes) = 0;
   /// Waits for the backend's work, once for all the arrays.
-  virtual void download_all(std::span<const Transfer> transfers) = 0;
+  virtual void download_all(std::span<const Copy> copies) = 0;
   void download(void* to_host, const void* from, std::size_t bytes) {
-    const Transfer transfer{to_host, from, bytes};
-    if (bytes != 0) download_all({&transfer, 1});
+    const Copy one{to_host, from, bytes};
+    if (bytes != 0) download_all({&one, 1});
   }
   void wait() { download_all({}); }
   virtual void copy(void* to, const void* from, std::size_t bytes) = 0;

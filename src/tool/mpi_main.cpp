@@ -18,6 +18,7 @@ int run_rank(int count, char** arguments) {
       ContextOptions& context = request->task.context;
       if (context.threads == 0) context.threads = place.threads();
       if (context.backend != Backend::cpu && place.index != 0) context.device = place.device();
+      context.select_device = true;
       run_cluster_on(ranks, std::move(*request), stop);
     });
   });

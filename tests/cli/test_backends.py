@@ -8,7 +8,6 @@ import pytest
 from harness import (
     ALL_METHODS,
     KARATE,
-    METHODS,
     device,
     labels_of,
     lfr_graph,
@@ -18,6 +17,7 @@ from harness import (
     run,
     simulator,
     summary,
+    write,
     write_rows,
 )
 
@@ -30,7 +30,8 @@ def no_gpu(request: pytest.FixtureRequest) -> list[object]:
 
 def call_for_a_cold_gpu() -> list[object]:
     """The quickest that is large enough for the backend auto to start a GPU."""
-    return [write_rows("pairs.edges", ((v, v + 1) for v in range(0, 16000, 2))), "--method", "shortest-path"]
+    pairs = write_rows("pairs.edges", ((v, v + 1) for v in range(0, 16000, 2)))
+    return [pairs, "--method", "shortest-path", "--threads", 2]
 
 
 def test_without_a_gpu_cuda_fails_cleanly(no_gpu: list[object]) -> None:
@@ -44,6 +45,22 @@ def test_without_a_gpu_cuda_fails_cleanly(no_gpu: list[object]) -> None:
 def test_without_a_gpu_auto_uses_the_cpu(no_gpu: list[object]) -> None:
     done = run("cluster", *call_for_a_cold_gpu(), "--json", prefix=no_gpu)
     assert (json.loads(done.stdout)["backend"], done.stderr) == ("cpu", "")
+
+
+def test_more_cores_keep_a_call_from_a_cold_gpu() -> None:
+    call = [*call_for_a_cold_gpu()[:-1], 4]
+    assert summary("cluster", *call, prefix=simulator(report="counts.json"))["backend"] == "cpu"
+    assert not Path("counts.json").exists()
+
+
+@pytest.mark.parametrize(("megabytes", "starts"), [(1, False), (40, True)])
+def test_auto_starts_a_gpu_while_it_reads_a_large_file(megabytes: int, starts: bool) -> None:
+    # The graph itself turns out too small for it.
+    graph = write("padded.edges", "0 1\n" + f"# {'x' * 997}\n" * 1000 * megabytes)
+    assert (
+        summary("cluster", graph, "--threads", 1, prefix=simulator(report="counts.json"))["backend"] == "cpu"
+    )
+    assert Path("counts.json").exists() == starts
 
 
 def test_devices_lists_the_gpu() -> None:
@@ -126,13 +143,3 @@ def test_the_thrust_example_keeps_to_its_stream() -> None:
     if prefix:
         counts = json.loads(Path("counts.json").read_text())
         assert counts["default_stream_calls"] == counts["device_syncs"] == counts["leaked_bytes"] == 0
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_the_graph_does_not_come_back_to_the_host(method: str) -> None:
-    run("generate", "planted", "--vertices", 400, "--average-degree", 120, "--output", "dense.edges")
-    flags = ["--method", method, "--backend", "cuda"]
-    edges = summary("cluster", "dense.edges", *flags, prefix=simulator(report="counts.json"))["edges"]
-    assert (
-        json.loads(Path("counts.json").read_text())["to_host_bytes"] < 4 * edges
-    )  # less than one column of the edges

@@ -122,7 +122,28 @@ def test_each_rank_takes_a_gpu_of_its_own(seed):
     many = expect_the_same(2, graph, "--effort", "fast", prefix=prefix, own=["--backend", "cuda"])
     assert json.loads(many.stdout)["backend"] == "cuda"
     for rank in range(2 if prefix else 0):
-        assert rank in json.loads(Path(f"rank.{rank}").read_text())["contexts"]
+        assert json.loads(Path(f"rank.{rank}").read_text())["contexts"] == [rank]
+
+
+def test_an_error_of_mpi_ends_the_job():
+    # The second rank's first send fails, in a program that has asked for errors to be returned.
+    source = write(
+        "failing.c",
+        """#include <mpi.h>
+int MPI_Comm_dup(MPI_Comm ranks, MPI_Comm* copy) {
+  PMPI_Comm_set_errhandler(ranks, MPI_ERRORS_RETURN);
+  return PMPI_Comm_dup(ranks, copy);
+}
+int MPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm ranks, MPI_Request* request) {
+  return PMPI_Isend(data, to == 0 ? -1 : count, type, to, tag, ranks, request);
+}
+""",
+    )
+    run("-shared", "-fPIC", source, "-o", "failing.so", program="mpicc")
+    failing = ["env", f"LD_PRELOAD={Path('failing.so').resolve()}"]
+    command = [*mpirun(3), *failing, MPI_PROGRAM, "cluster", KARATE, "--output", "labels.tsv"]
+    assert subprocess.run(command, capture_output=True, timeout=60).returncode != 0
+    assert not Path("labels.tsv").exists()
 
 
 @pytest.mark.parametrize(

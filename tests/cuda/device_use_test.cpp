@@ -1,6 +1,6 @@
 // When the device is used, and what passes between it and the host.
-#include <cstdlib>
 #include <numeric>
+#include <thread>
 
 #include "cuda/fixture.hpp"
 #include "engine/on_device.hpp"
@@ -11,8 +11,6 @@ namespace commdet::test {
 namespace {
 
 using CudaUse = CudaFixture;
-
-bool simulated() { return std::getenv("GPUSIM_SEED") != nullptr; }
 
 TEST_F(CudaUse, AutomaticFallsBackFromAFullWarmDevice) {
   const Csr csr(random_graph(50000, 550000));
@@ -50,6 +48,25 @@ TEST_F(CudaUse, AnUploadLongerThanAllChunksArrivesWhole) {
     const auto uploaded = runtime::Buffer<Vertex>::upload(engine->memory(), std::vector(values));
     EXPECT_TRUE(uploaded.download() == values);
   });
+}
+
+TEST_F(CudaUse, PinnedArraysAreCopiedWhole) {
+  constexpr std::size_t kCount = 600000;
+  void* pinned = nullptr;
+  ASSERT_EQ(cudaHostAlloc(&pinned, 2 * kCount * sizeof(Vertex), cudaHostAllocDefault), cudaSuccess);
+  const std::span<Vertex> sent(static_cast<Vertex*>(pinned), kCount);
+  const std::span<Vertex> received(sent.data() + kCount, kCount);
+  std::iota(sent.begin(), sent.end(), 0);
+  const auto engine = gpu::make_engine({.backend = Backend::cuda});
+  const Control control;
+  engine->run({}, runtime::Monitor(control), [&] {
+    const auto uploaded = runtime::Buffer<Vertex>::upload(engine->memory(), sent);
+    sent.back() = 0;  // the source is free at once
+    engine->memory().download(received.data(), uploaded.data(), uploaded.bytes());
+  });
+  sent.back() = kCount - 1;
+  EXPECT_TRUE(std::ranges::equal(sent, received));
+  EXPECT_EQ(cudaFreeHost(pinned), cudaSuccess);
 }
 
 TEST_F(CudaUse, LargeGraphsGetTheLabelsOfTheCpu) {
@@ -120,6 +137,16 @@ TEST_F(CudaDevices, EachHasAContextAndTheCurrentOneStays) {
   }
 }
 
+TEST_F(CudaDevices, ASelectedOneStaysCurrent) {
+  std::jthread([] {
+    Context context({.backend = Backend::cuda, .device = 1, .select_device = true});
+    (void)cluster(context, Csr(karate()).view());
+    int afterwards = -1;
+    EXPECT_EQ(cudaGetDevice(&afterwards), cudaSuccess);
+    EXPECT_EQ(afterwards, 1);
+  }).join();
+}
+
 TEST_F(CudaDevices, AnArrayOnTheOtherIsSaidToBeThere) {
   const GraphView graph = upload(Csr(karate()));
   Context context({.device = 1});
@@ -133,8 +160,8 @@ class CudaSlab : public CudaFixture {
   using Array = runtime::Buffer<Vertex>;
 
   void SetUp() override {
-    if (!simulated()) GTEST_SKIP() << "only the simulator sees these faults";
     CudaFixture::SetUp();
+    if (IsSkipped() || !simulated()) GTEST_SKIP() << "only the simulator sees these faults";
     GTEST_FLAG_SET(death_test_style, "threadsafe");
   }
 

@@ -9,6 +9,8 @@
 
 namespace commdet::test {
 
+inline bool simulated() { return hardware().devices.at(0).name.starts_with("gpusim"); }
+
 class CountingAllocator final : public DeviceAllocator {
  public:
   explicit CountingAllocator(cudaStream_t stream) : stream_(stream) {}

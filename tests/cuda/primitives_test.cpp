@@ -73,7 +73,7 @@ Network every_degree() {
   const int vertices = scaled(40000, 2600);
   Network network = side_by_side(random_graph(vertices, vertices), clique(36));
   for (const int degree :
-       {7, 16, 17, 31, 32, 33, 64, 65, 192, 193, 256, 257, 513, 1536, 1537, vertices - 100})
+       {7, 16, 17, 31, 32, 33, 64, 65, 192, 193, 256, 257, 507, 508, 512, 513, 1536, 1537, vertices - 100})
     network = with_hub(std::move(network), degree);
   return side_by_side(std::move(network), {3});
 }

@@ -153,7 +153,26 @@ def test_the_stream_of_a_producer_is_waited_for(monkeypatch):
         Interface(MATRIX.data, stream=2),
     )
     assert commdet.cluster(commdet.Csr(*arrays)).labels.tolist() == EXPECTED
-    assert waits == {2, STREAM}
+    assert waits == {1, 2, STREAM}
+
+
+@pytest.mark.parametrize("named", [{"stream": None}, {"version": 2}])
+def test_an_array_that_names_no_stream_may_still_be_written(named):
+    # As Numba's are, this stream takes turns with the default one.
+    stream = c_void_p()
+    assert CUDA.cudaStreamCreate(byref(stream)) == 0
+    source, late = OnDevice(MATRIX.indices), Interface(np.zeros_like(MATRIX.indices), **named)
+    assert CUDA.cudaMemcpyAsync(late.address, source.address, c_size_t(MATRIX.indices.nbytes), 4, stream) == 0
+    graph = commdet.Csr(Interface(MATRIX.indptr), late, Interface(MATRIX.data))
+    assert commdet.cluster(graph).labels.tolist() == EXPECTED
+
+
+def test_a_call_follows_the_per_thread_stream():
+    source, late = OnDevice(MATRIX.indices), Interface(np.zeros_like(MATRIX.indices))
+    size = c_size_t(MATRIX.indices.nbytes)
+    graph = commdet.Csr(Interface(MATRIX.indptr), late, Interface(MATRIX.data))
+    assert CUDA.cudaMemcpyAsync(late.address, source.address, size, 4, c_void_p(2)) == 0
+    assert commdet.cluster(graph, stream=2).labels.tolist() == EXPECTED
 
 
 def test_an_empty_array_has_no_address():

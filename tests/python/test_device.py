@@ -73,6 +73,32 @@ if {warm}:
 sources = np.arange(220000).repeat(5)
 graph = commdet.load(np.column_stack((sources, (sources + np.tile(np.arange(1, 6), 220000)) % 220000)))
 for _ in range({len(tries)}):
-    print(int(any("ran on the CPU" in note for note in commdet.cluster(graph, effort="fast").notes)), end="")
+    print(int(any("ran on the CPU" in note for note in commdet.cluster(graph, effort="fast", threads=2).notes)), end="")
 """
     assert python("-c", code, prefix=simulator(memory_mb=2)).stdout == tries
+
+
+def test_calls_on_the_callers_streams_share_their_device_state(report):
+    code = """
+import commdet
+from on_device import CUDA, EXPECTED, MATRIX, c_void_p, new_stream
+for _ in range(3):
+    stream = new_stream()
+    assert commdet.cluster(MATRIX, backend="cuda", stream=stream).labels.tolist() == EXPECTED
+    assert CUDA.cudaStreamDestroy(c_void_p(stream)) == 0
+assert commdet.cluster(MATRIX, backend="cuda").labels.tolist() == EXPECTED
+commdet.release()
+"""
+    python("-c", code, prefix=simulator(report=report))
+    assert json.loads(report.read_text())["pools"] == 1
+
+
+def test_without_host_labels_no_array_comes_back(report):
+    code = """
+import commdet, numpy as np, samples
+from on_device import Interface
+out = Interface(np.zeros(2000, np.int32))
+commdet.cluster(samples.planted(2000), out=out, host_labels=False, effort="fast")
+"""
+    python("-c", code, prefix=simulator(report=report))
+    assert json.loads(report.read_text())["to_host_bytes"] < 2000

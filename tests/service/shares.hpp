@@ -3,10 +3,12 @@
 
 #include <random>
 
-#include "service/thread_ranks.hpp"
+#include "distributed/thread_ranks.hpp"
 #include "support/harness.hpp"
 
 namespace commdet::test {
+
+using distributed::ThreadRanks;
 
 struct Share {
   std::vector<Edge> edges;

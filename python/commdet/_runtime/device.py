@@ -45,7 +45,7 @@ def stream_handle(stream: Any) -> int:
         return 0
     handle = stream.__cuda_stream__()[1] if hasattr(stream, "__cuda_stream__") else stream
     handle = getattr(handle, "ptr", getattr(handle, "cuda_stream", handle))  # CuPy's, PyTorch's
-    if not isinstance(handle, int) or handle < 0:
+    if not isinstance(handle, int) or not 0 <= handle < 2**64:
         raise TypeError(f"stream must be a CUDA stream or its handle, not {stream!r}")
     return handle or LEGACY_STREAM
 
@@ -88,14 +88,12 @@ def _through_interface(array: Any, what: str, session: Session, written: bool) -
         raise ValueError(f"{what} have missing values")
     if written and read_only:
         raise ValueError(f"{what} are read-only")
-    # Before version 3, a producer could not name its stream, and worked on the default one.
-    producer = interface.get("stream") if interface["version"] >= 3 else LEGACY_STREAM
+    # cuDF and Numba name no stream although work may be queued. That is on the legacy default stream, or on one
+    # that it waits for. So is the work of producers from before version 3.
+    producer = interface.get("stream") if interface["version"] >= 3 else None
     if producer == 0:
         raise ValueError(f"{what} name stream 0, which __cuda_array_interface__ forbids")
-    if producer is None:
-        session.stream()
-    else:
-        session.wait_for(producer)
+    session.wait_for(producer or LEGACY_STREAM)
     dense = [dtype.itemsize * math.prod(shape[axis + 1 :]) for axis in range(len(shape))]
     return DeviceArray(address, shape, tuple(interface.get("strides") or dense), dtype, array)
 

@@ -8,6 +8,7 @@ fork or a signal handler could find held.
 import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, Self, TypeVar
 
 from commdet import _core
@@ -30,7 +31,8 @@ class Session:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self.native = _core.Session(settings)
         self.device: int = settings.get("device") or 0
-        self._stream: int = settings.get("stream") or 0
+        # The stream that the present call names, or 0.
+        self._stream = 0
         self._process = os.getpid()
         # A thread starts on device 0, and switching back to a device makes a CUDA context there. So any
         # other device is served by a thread that never leaves it.
@@ -44,20 +46,36 @@ class Session:
     def __exit__(self, kind: type[BaseException] | None, *_details: object) -> None:
         if self._process != os.getpid():
             return
-        # The caller may destroy a stream of its own once the call is over.
-        if kind in (_core.DeviceError, MemoryError) or self._stream > LEGACY_STREAM:
+        if kind in (_core.DeviceError, MemoryError):
             self.close()
-        else:
-            _idle.append(self)
+            return
+        # The caller may destroy a stream of its own once the call is over. A session that cannot leave it is
+        # closed.
+        with suppress(_core.DeviceError, ValueError):
+            _idle.append(self.on_stream(0))
+
+    def on_stream(self, stream: int) -> Self:
+        """Moves the context to a stream, with its memory. Only the calling thread can name its per-thread
+        stream, so the context then stays on its own and waits for that."""
+        before, after = (0 if each == PER_THREAD_STREAM else each for each in (self._stream, stream))
+        self._stream = stream
+        try:
+            if after != before:
+                self.run(lambda _: self.native.use_stream(after), brief=True)
+        except BaseException:
+            self.close()
+            raise
+        return self
 
     def run(self, work: Callable[[_core.Stop], T], *, brief: bool = False) -> T:
         return interruptibly(work, brief=brief) if self._worker is None else on_thread(self._worker, work)
 
     def stream(self) -> int:
         """The handle of the stream that the context works on."""
-        if self._stream == PER_THREAD_STREAM:  # only this thread can name it
-            return self.native.open_stream()
-        return self.run(lambda _: self.native.open_stream(), brief=True)
+        handle = self.run(lambda _: self.native.open_stream(), brief=True)
+        if self._stream == PER_THREAD_STREAM:
+            self.native.wait_for(PER_THREAD_STREAM)
+        return handle
 
     def wait_for(self, other: int) -> None:
         """The context's later work follows what is now queued on another stream."""
@@ -82,7 +100,7 @@ def _take(session: Session) -> bool:
     return True
 
 
-def borrow(settings: Mapping[str, Any]) -> Session:
+def _idle_or_new(settings: Mapping[str, Any]) -> Session:
     idle = _idle[::-1]
     for session in idle:
         if session.native.suits(settings) and _take(session):
@@ -90,6 +108,10 @@ def borrow(settings: Mapping[str, Any]) -> Session:
     if len(idle) >= _MOST_IDLE and _take(idle[-1]):
         idle[-1].close()
     return Session(settings)
+
+
+def borrow(settings: Mapping[str, Any]) -> Session:
+    return _idle_or_new(settings).on_stream(settings.get("stream") or 0)
 
 
 def release() -> None:

@@ -9,9 +9,11 @@
 //
 // The first stage, in which every vertex moves, runs in parallel on the backend. After it, a merge makes only
 // a few vertices move and the next merge depends on where they go, so the host takes the later stages.
+#include "engine/on_device.hpp"
 #include "graph/labels.hpp"
 #include "methods/agglomerative/agglomerative.hpp"
 #include "methods/agglomerative/incremental_mover.hpp"
+#include "methods/agglomerative/kernels.hpp"
 
 namespace commdet::methods {
 
@@ -42,35 +44,14 @@ engine::Partition first_stage(const Call& call, std::uint64_t seed) {
 
 }  // namespace
 
-std::vector<Forces> find_forces(const Call& call, const engine::LevelView& level,
-                                std::span<const Vertex> labels) {
+std::vector<Forces> find_forces(const Call& call, const engine::Partition& modules) {
   const engine::Problem& problem = call.problem;
-  std::vector<Weight> volumes(level.vertices);
-  for (Vertex v = 0; v < level.vertices; ++v) volumes[labels[v]] += level.vertex_weight[v];
-  std::vector<Weight> links(level.vertices);
-  std::vector<Forces> forces;
-  forces.reserve(level.vertices);
-  for (Vertex v = 0; v < level.vertices; ++v) {
-    call.monitor.check_stop();
-    const std::span heads(level.heads + level.begin[v], level.heads + level.end[v]);
-    for (Offset arc = level.begin[v]; arc < level.end[v]; ++arc) {
-      if (level.heads[arc] != v) links[labels[level.heads[arc]]] += level.weight(arc);
-    }
-    const double slope = problem.penalty * static_cast<double>(level.vertex_weight[v]);
-    const auto link_inside = static_cast<double>(links[labels[v]]);
-    const double cost_inside = slope * static_cast<double>(volumes[labels[v]] - level.vertex_weight[v]);
-    const double inside = link_inside - cost_inside;
-    double outside = -HUGE_VAL;
-    for (const Vertex u : heads) {
-      if (labels[u] == labels[v]) continue;
-      const double cost = slope * static_cast<double>(volumes[labels[u]]);
-      const double pull = static_cast<double>(links[labels[u]]) - cost;
-      // Forces that differ only by rounding are equal.
-      const bool tied = std::abs(pull - inside) <= 4 * kRoundingRoom * (link_inside + cost_inside + cost);
-      outside = std::max(outside, tied ? inside : pull);
-    }
-    for (const Vertex u : heads) links[labels[u]] = 0;
-    forces.push_back({std::ldexp(inside, -problem.exponent), std::ldexp(outside, -problem.exponent)});
+  std::vector<Forces> forces = engine::on_device(call.engine, [&](auto& device) {
+    return forces_on(device, problem.level, modules, problem.penalty).download();
+  });
+  for (auto& [inside, outside] : forces) {
+    inside = std::ldexp(inside, -problem.exponent);
+    outside = std::ldexp(outside, -problem.exponent);
   }
   return forces;
 }
@@ -93,10 +74,10 @@ Solution adclust(const Call& call) {
 
   call.monitor.begin("stages");
   const auto salt = static_cast<std::uint32_t>(seeds.next());
-  const HostLevel level(engine, problem.level);
   best.labels = partition.labels.download();
   call.monitor.in_time([&] {
-    CommunityGraph modules(HostLevel(engine, engine.contract(problem, problem.level, partition)),
+    const HostLevel level(call, problem.level);
+    CommunityGraph modules(HostLevel(call, engine.contract(problem, problem.level, partition)),
                            counting(partition.communities), {problem.penalty, salt}, call.monitor);
     IncrementalMover mover(level, best.labels, modules, best.terms, salt, call.options.coarsen.has_value(),
                            call.monitor);
@@ -126,12 +107,18 @@ Solution adclust(const Call& call) {
     best.labels = mover.kept_labels();
   });
 
-  if (!call.options.polish) call.result.forces = find_forces(call, level, best.labels);
+  // Under coarsening, the forces are those on the vertices and not on the groups.
+  if (call.options.polish || !call.group_sizes.empty()) return best;
+  engine::Partition modules =
+      engine.partition(problem.level, Buffer<Vertex>::upload(engine.memory(), best.labels));
+  engine.compact(modules);
+  call.result.forces = find_forces(call, modules);
   return best;
 }
 
 MemoryUse adclust_memory(const Dimensions& size) {
-  return {.buffers = size.level(), .heap = 2 * size.host_copy() + 56 * size.arcs + 280 * size.vertices};
+  return {.buffers = std::max(size.level(), forces_bytes(size) + 32 * size.vertices),
+          .heap = 2 * size.host_copy() + 56 * size.arcs + 280 * size.vertices};
 }
 
 }  // namespace commdet::methods

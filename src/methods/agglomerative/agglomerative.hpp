@@ -7,10 +7,10 @@ namespace commdet::methods {
 
 Solution adclust(const Call& call);
 MemoryUse adclust_memory(const Dimensions& size);
-/// F_in and F_out of each vertex (the paper's equations 2 and 3), in the caller's units of weight. The level
-/// is in host memory.
-std::vector<Forces> find_forces(const Call& call, const engine::LevelView& level,
-                                std::span<const Vertex> labels);
+/// F_in and F_out of each vertex, in the caller's units of weight. The modules are compacted.
+std::vector<Forces> find_forces(const Call& call, const engine::Partition& modules);
+/// The buffers that takes.
+inline double forces_bytes(const Dimensions& size) { return 16 * size.arcs + 96 * size.vertices; }
 
 Solution greedy(const Call& call);
 MemoryUse greedy_memory(const Dimensions& size);

@@ -22,7 +22,7 @@ Solution greedy(const Call& call) {
   call.monitor.begin("merges");
   const bool finished = call.monitor.in_time([&] {
     // 1. Every vertex is a community. A heap holds each community's best merge.
-    CommunityGraph graph(HostLevel(call.engine, simple_level(call)), counting(n), rule, call.monitor);
+    CommunityGraph graph(HostLevel(call, simple_level(call)), counting(n), rule, call.monitor);
     BestPair pairs(graph, call.monitor);
     // 2. Make the best merge of all, and 3. update the gains around it, until no edge joins two communities.
     for (auto pair = pairs.find(); pair.first != kNone; pair = pairs.find()) {

@@ -1,4 +1,4 @@
-// The kernels of locally optimal merging. Call them through engine::on_device.
+// The kernels of locally optimal merging and AdClust. Call them through engine::on_device.
 #pragma once
 
 #include "methods/agglomerative/merges.hpp"
@@ -19,5 +19,10 @@ struct Pairing {
 /// repeated arc.
 template <class Device>
 Pairing pair_off(Device& device, const LevelView& level, const Buffer<Vertex>& names, MergeRule rule);
+
+/// In fixed point. The modules are compacted.
+template <class Device>
+Buffer<Forces> forces_on(Device& device, const LevelView& level, const engine::Partition& modules,
+                         double penalty);
 
 }  // namespace commdet::methods

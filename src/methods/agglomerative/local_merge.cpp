@@ -5,8 +5,8 @@
 // locally optimal (a locally dominant edge, in the terms of matching). Each round merges along all such edges
 // that gain, at once, until there are none.
 //
-// While rounds merge many pairs, the backend matches and contracts the whole graph. The host does the
-// remaining rounds incrementally. Both follow one rule, so the point of handover does not change the result.
+// In the early rounds, the backend matches and contracts the whole graph. The host does the remaining rounds
+// incrementally. Both follow one rule, so the point of handover does not change the result.
 #include <algorithm>
 #include <numeric>
 
@@ -39,13 +39,19 @@ struct History {
   }
 };
 
-/// Whether contracting the whole level on the backend is cheaper than making that many merges on the host.
-bool worth_contracting(Backend backend, const engine::LevelView& level, std::size_t merges) {
-  constexpr Offset kSizePerMergeOnTheCpu = 256;
-  constexpr Offset kSizePerMergeOnADevice = 8192;
-  constexpr Offset kFewest = 16;
-  const Offset worth = backend == Backend::cpu ? kSizePerMergeOnTheCpu : kSizePerMergeOnADevice;
-  return static_cast<Offset>(merges) >= std::max(kFewest, level.size() / worth);
+/// Whether the backend should make the next round's merges by contracting the whole level.
+bool worth_contracting(const Call& call, const engine::LevelView& level, Offset merges, int rounds) {
+  if (call.engine.backend() == Backend::cpu) {
+    constexpr Offset kSizePerMerge = 256;
+    constexpr Offset kFewest = 16;
+    return merges >= std::max(kFewest, level.size() / kSizePerMerge);
+  }
+  // A device keeps the graph until little is left of it. But a hub absorbs only one neighbour in a round, so
+  // it gives up if at the present pace that would take about a second of launches and waits.
+  constexpr Offset kMostRounds = 8192;
+  const Offset excess = level.size() - largest_remnant(call);
+  const Offset pace = merges * divide_up(level.size(), level.vertices);
+  return excess > 0 && rounds + excess / pace <= kMostRounds;
 }
 
 }  // namespace
@@ -63,7 +69,8 @@ Solution local_merge(const Call& call) {
       // 1. Find the locally optimal edges that gain.
       Pairing pairing =
           engine::on_device(engine, [&](auto& device) { return pair_off(device, level, names, rule); });
-      if (!worth_contracting(engine.backend(), level, pairing.merges.size())) break;
+      if (pairing.merges.empty()) return;
+      if (!worth_contracting(call, level, std::ssize(pairing.merges), history.rounds)) break;
       // 2. Merge along all of them, and repeat on the contracted graph.
       history.add(call, std::move(pairing.merges));
       level = engine.contract(call.problem, level, pairing.groups);
@@ -71,7 +78,7 @@ Solution local_merge(const Call& call) {
     }
 
     // The same two steps on the host, until a round merges nothing.
-    CommunityGraph graph(HostLevel(engine, level), names.download(), rule, call.monitor);
+    CommunityGraph graph(HostLevel(call, level), names.download(), rule, call.monitor);
     level = {};
     MutualPairs pairs(graph);
     while (history.add(call, pairs.round(call.monitor))) {

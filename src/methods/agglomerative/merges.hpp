@@ -5,6 +5,9 @@
 
 namespace commdet::methods {
 
+/// More than the relative rounding error of a gain.
+constexpr double kRoundingRoom = 0x1p-48;
+
 /// A merge's priority: by gain, then by a hash. Both are symmetric in the two communities.
 struct Priority {
   double gain = 0;

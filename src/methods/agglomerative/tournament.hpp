@@ -37,9 +37,6 @@ struct GrowingCommunity {
   }
 };
 
-/// More than the relative rounding error of a gain.
-constexpr double kRoundingRoom = 0x1p-48;
-
 class Tournament {
  public:
   /// Call this for each position whose candidate is changed, added or removed.

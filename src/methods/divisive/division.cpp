@@ -30,8 +30,8 @@ class Division {
     const engine::Level simple = simple_level(call);
     const engine::Partition parts = find_components(call.engine, simple);
     const std::vector<Vertex> part_of = parts.labels.download();
-    std::vector<Subgraph> graphs = subgraphs_of(HostLevel(call.engine, simple), part_of, parts.communities,
-                                                call.problem.penalty, call.monitor);
+    std::vector<Subgraph> graphs =
+        subgraphs_of(HostLevel(call, simple), part_of, parts.communities, call.problem.penalty, call.monitor);
     std::vector<std::vector<Vertex>> members(parts.communities);
     for (Vertex v = 0; v < simple.vertices; ++v) members[part_of[v]].push_back(v);
     for (Vertex part = 0; part < parts.communities; ++part)

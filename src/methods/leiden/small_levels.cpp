@@ -9,7 +9,7 @@ namespace {
 /// barriers there. One core runs it and all coarser ones in about a millisecond.
 bool suits_the_host(const LevelView& level, const LevelView& input) {
   constexpr Offset kLargest = 1 << 15;
-  return !level.is_shard() && level.size() <= kLargest && is_a_remnant(level, input);
+  return !level.is_shard() && level.size() <= std::min(kLargest, largest_remnant(input.size()));
 }
 
 /// Makes room for a partition in another memory, and calls f(transfer) for each of its arrays.
@@ -17,7 +17,7 @@ template <class F>
 engine::Partition copy_partition(runtime::MemorySpace& space, const engine::Partition& from, const F& f) {
   const auto copy = [&]<class T>(const Buffer<T>& array) {
     Buffer<T> room(space, array.size());
-    f(runtime::Transfer{room.data(), array.data(), array.bytes()});
+    f(runtime::Copy{room.data(), array.data(), array.bytes()});
     return room;
   };
   return {copy(from.labels), copy(from.volume), copy(from.extra_volumes),
@@ -32,16 +32,16 @@ void on_suitable_engine(engine::Engine& engine, const runtime::Monitor& monitor,
   engine::Engine& host = engine.host();
   if (&host == &engine || !suits_the_host(level, input)) return work(engine);
   host.run({.estimate = engine::small_run_bytes(level)}, monitor, [&] {
-    std::vector<runtime::Transfer> downloads;
+    std::vector<runtime::Copy> downloads;
     engine::Partition own = copy_partition(host.memory(), partition,
-                                           [&](const runtime::Transfer& array) { downloads.push_back(array); });
+                                           [&](const runtime::Copy& array) { downloads.push_back(array); });
     const HostLevel copy(engine, level, std::move(downloads));
     level = {copy};
     partition = std::move(own);
     const auto hand_back = [&] {
       level = {};
       const engine::Partition result = std::exchange(partition, {});
-      partition = copy_partition(engine.memory(), result, [&](const runtime::Transfer& array) {
+      partition = copy_partition(engine.memory(), result, [&](const runtime::Copy& array) {
         engine.memory().upload(array.to, array.from, array.bytes);
       });
     };

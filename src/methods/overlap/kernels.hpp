@@ -16,38 +16,23 @@ struct Membership {
   auto operator<=>(const Membership&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
-/// What a vertex that is alone gains from joining other vertices, to which its arcs have the weight `link`.
-struct JoiningGain {
-  LevelView level;
-  engine::PartitionView partition;
-  double penalty = 0;
-
-  [[nodiscard]] COMMDET_SHARED double with_vertex(Vertex v, Vertex u, Weight link) const {
-    return gain(v, link, [&](int column) { return level.weight_of(u, column); });
-  }
-  [[nodiscard]] COMMDET_SHARED double with_community(Vertex v, Vertex community, Weight link) const {
-    const Weight within = partition.labels[v] == community ? 1 : 0;
-    return gain(v, link, [&](int column) {
-      return partition.volume_of(level.columns, community, column) - within * level.weight_of(v, column);
-    });
-  }
-
- private:
-  template <class Volume>
-  [[nodiscard]] COMMDET_SHARED double gain(Vertex v, Weight link, const Volume& volume) const {
-    double products = 0;
-    for (int column = 0; column < level.columns.penalised; ++column) {
-      products += static_cast<double>(level.weight_of(v, column ^ level.columns.partner)) *
-                  static_cast<double>(volume(column));
-    }
-    return static_cast<double>(link) - penalty * products;
-  }
+/// The further communities of each vertex, in backend memory.
+struct CoverView {
+  /// Those of v are from first[v] to first[v + 1] - 1. Null if nothing is known of them yet.
+  const Offset* first = nullptr;
+  const Vertex* communities = nullptr;
 };
 
 /// The communities that vertices join besides their own, in no order. The level must have no loop or
-/// repeated arc, and the partition must be compacted.
+/// repeated arc, and the partition must be compacted. With a cover, each vertex is divided equally among its
+/// communities, and a link is measured against the vertex's best instead of its own.
 template <class Device>
 std::vector<Membership> further_memberships(Device& device, const LevelView& level,
-                                            const engine::Partition& partition, double penalty);
+                                            const engine::Partition& partition, double penalty,
+                                            const CoverView& cover = {});
+
+/// For each vertex, the weight or the number of its arcs within its community.
+template <class Device>
+Buffer<Weight> sum_inside(Device& device, const LevelView& level, const Vertex* labels, bool weighted);
 
 }  // namespace commdet::methods

@@ -14,14 +14,24 @@
 
 #include "engine/on_device.hpp"
 #include "methods/finishing.hpp"
-#include "methods/host_level.hpp"
 #include "methods/overlap/kernels.hpp"
+#include "methods/problem.hpp"
 #include "methods/steering/steering.hpp"
 
 namespace commdet::methods {
 namespace {
 
 using Members = std::vector<Vertex>;
+
+/// See sum_inside.
+std::vector<Weight> inside_of(const Call& call, const LevelView& level, std::span<const Vertex> labels,
+                              bool weighted) {
+  call.monitor.check();
+  const auto resident = Buffer<Vertex>::upload(call.engine.memory(), labels);
+  return engine::on_device(call.engine, [&](auto& device) {
+    return sum_inside(device, level, resident.data(), weighted).download();
+  });
+}
 
 /// A resolution at which a community that is clustered on its own splits only along a cut that is sparser
 /// than chance. A random graph of mean degree d has bisections that gain from a resolution of 1 - 1.526 /
@@ -30,15 +40,9 @@ using Members = std::vector<Vertex>;
 double resolution_for_sparse_cuts(const Call& call, const LevelView& level, std::span<const Vertex> labels) {
   // The formula is for large graphs, and small ones stray from it.
   constexpr double kMargin = 0.7;
-  Offset arcs = 0;
-  Offset linked = 0;
-  for (Vertex v = 0; v < level.vertices; ++v) {
-    call.monitor.check_at(v);
-    const Offset inside = std::count_if(level.heads + level.begin[v], level.heads + level.end[v],
-                                        [&](Vertex u) { return labels[u] == labels[v]; });
-    arcs += inside;
-    linked += inside != 0 ? 1 : 0;
-  }
+  const std::vector<Weight> degrees = inside_of(call, level, labels, false);
+  const Offset arcs = std::reduce(degrees.begin(), degrees.end());
+  const Offset linked = level.vertices - std::ranges::count(degrees, 0);
   if (arcs == 0) return 0;
   return kMargin * (1 - 1.526 * std::sqrt(static_cast<double>(linked) / static_cast<double>(arcs)));
 }
@@ -49,14 +53,14 @@ Options subdividing(const Options& given) {
 }
 
 /// Each community's part of Terms::squares.
-std::vector<double> squares_of(const LevelView& level, std::span<const Vertex> labels) {
-  std::vector<double> squares(level.vertices);
-  for (int column = 0; column < level.columns.penalised; ++column) {
-    std::vector<Weight> volumes(level.vertices);
-    for (Vertex v = 0; v < level.vertices; ++v) volumes[labels[v]] += level.weight_of(v, column);
-    for (Vertex v = 0; v < level.vertices; ++v) {
+std::vector<double> squares_of(const HostColumns& columns, std::span<const Vertex> labels) {
+  std::vector<double> squares(labels.size());
+  for (int column = 0; column < columns.layout.penalised; ++column) {
+    std::vector<Weight> volumes(labels.size());
+    for (std::size_t v = 0; v < labels.size(); ++v) volumes[labels[v]] += columns.values[column][v];
+    for (std::size_t v = 0; v < labels.size(); ++v) {
       squares[labels[v]] += static_cast<double>(volumes[labels[v]]) *
-                            static_cast<double>(level.weight_of(v, column ^ level.columns.partner));
+                            static_cast<double>(columns.values[column ^ columns.layout.partner][v]);
     }
   }
   return squares;
@@ -85,17 +89,15 @@ std::vector<Vertex> separate_glued_groups(const Call& call, const LevelView& lev
 
   std::vector<Weight> inside(level.vertices);
   std::vector<Weight> lost(level.vertices);
+  const std::vector<Weight> in_community = inside_of(call, level, labels, true);
+  const std::vector<Weight> in_part = inside_of(call, level, parts, true);
   for (Vertex v = 0; v < level.vertices; ++v) {
-    call.monitor.check_at(v);
-    for (Offset arc = level.begin[v]; arc < level.end[v]; ++arc) {
-      const Vertex u = level.heads[arc];
-      if (labels[u] != labels[v]) continue;
-      inside[labels[v]] += level.weight(arc);
-      if (parts[u] != parts[v]) lost[labels[v]] += level.weight(arc);
-    }
+    inside[labels[v]] += in_community[v];
+    lost[labels[v]] += in_community[v] - in_part[v];
   }
-  std::vector<double> spared = squares_of(level, labels);
-  std::vector<double> of_parts = squares_of(level, parts);
+  const HostColumns columns = HostColumns::of(call.engine, level);
+  std::vector<double> spared = squares_of(columns, labels);
+  std::vector<double> of_parts = squares_of(columns, parts);
   for (Vertex v = 0; v < level.vertices; ++v) spared[labels[v]] -= std::exchange(of_parts[parts[v]], 0);
 
   // A community that stays whole takes the label of its first part.
@@ -131,6 +133,14 @@ class Memberships {
     for (const Membership& membership : further(v)) f(membership.community);
   }
 
+  /// The two arrays of a CoverView.
+  [[nodiscard]] std::span<const Offset> first() const { return first_; }
+  [[nodiscard]] std::vector<Vertex> further_communities() const {
+    std::vector<Vertex> communities(further_.size());
+    std::ranges::transform(further_, communities.begin(), &Membership::community);
+    return communities;
+  }
+
  private:
   [[nodiscard]] std::span<const Membership> further(Vertex v) const {
     return std::span(further_).subspan(first_[v], first_[v + 1] - first_[v]);
@@ -138,114 +148,26 @@ class Memberships {
 
   std::vector<Vertex> own_;
   std::vector<Membership> further_;
-  std::vector<std::size_t> first_;
+  std::vector<Offset> first_;
 };
 
-/// Judges further memberships again, with every vertex divided equally among its communities. The first
-/// judgement overlooks a vertex's links to those members of a community that are at home in another.
-class SecondJudgement {
- public:
-  SecondJudgement(const LevelView& level, const Memberships& memberships, Vertex communities, double penalty)
-      : level_(level),
-        memberships_(memberships),
-        penalty_(penalty),
-        volumes_(Offset{communities} * level.columns.penalised),
-        links_(communities) {
-    for (Vertex v = 0; v < level.vertices; ++v) {
-      for_each_part(v, [&](Vertex community, Parts parts) {
-        for (int column = 0; column < level.columns.penalised; ++column)
-          volume(community, column) += parts * level.weight_of(v, column);
-      });
-    }
-  }
-
-  /// Appends the further communities of v.
-  void judge(Vertex v, std::vector<Membership>& further) {
-    double best_edge = 0;
-    linked_.clear();
-    for (Offset arc = level_.begin[v]; arc < level_.end[v]; ++arc) {
-      const Vertex u = level_.heads[arc];
-      best_edge = std::max(best_edge, gain(v, kWhole * level_.weight(arc),
-                                           [&](int column) { return kWhole * level_.weight_of(u, column); }));
-      for_each_part(u, [&](Vertex community, Parts parts) {
-        if (links_[community] == 0) linked_.emplace_back(community, 0);
-        links_[community] += parts * level_.weight(arc);
-      });
-    }
-    double best = 0;
-    for (std::pair<Vertex, double>& entry : linked_) {
-      const Vertex community = entry.first;
-      const Parts within = memberships_.has(v, community) ? parts_of(v) : 0;
-      entry.second = gain(v, std::exchange(links_[community], 0), [&](int column) {
-        return volume(community, column) - within * level_.weight_of(v, column);
-      });
-      best = std::max(best, entry.second);
-    }
-    for (const auto& [community, joining] : linked_) {
-      if (community != memberships_.own(v) && joining > best_edge && joining >= kLeastShareOfOwnGain * best)
-        further.push_back({v, community});
-    }
-  }
-
- private:
-  /// Whole numbers, so that the order of a row changes no sum.
-  using Parts = __int128_t;
-  /// A vertex in more communities counts for none, or a hub would take quadratic time.
-  static constexpr std::size_t kMostCounted = 16;
-  /// The least common multiple of 1 to kMostCounted.
-  static constexpr Parts kWhole = 720720;
-
-  [[nodiscard]] Parts parts_of(Vertex v) const {
-    const std::size_t count = memberships_.count(v);
-    return count > kMostCounted ? 0 : static_cast<int>(kWhole) / static_cast<int>(count);
-  }
-  template <class F>
-  void for_each_part(Vertex v, const F& f) const {
-    const Parts parts = parts_of(v);
-    if (parts != 0) memberships_.for_each(v, [&](Vertex community) { f(community, parts); });
-  }
-  Parts& volume(Offset community, int column) {
-    return volumes_[community * level_.columns.penalised + column];
-  }
-
-  template <class Volume>
-  [[nodiscard]] double gain(Vertex v, Parts link, const Volume& volume_in) const {
-    double products = 0;
-    for (int column = 0; column < level_.columns.penalised; ++column) {
-      products += static_cast<double>(level_.weight_of(v, column ^ level_.columns.partner)) *
-                  static_cast<double>(volume_in(column));
-    }
-    return static_cast<double>(link) - penalty_ * products;
-  }
-
-  const LevelView& level_;
-  const Memberships& memberships_;
-  double penalty_;
-  std::vector<Parts> volumes_;
-  std::vector<Parts> links_;
-  /// The communities next to the vertex, with their gains.
-  std::vector<std::pair<Vertex, double>> linked_;
-};
-
-/// If the time is up, the first judgement stands.
+/// The first judgement overlooks a vertex's links to those members of a community that are at home in
+/// another, so a second follows. If the time is up, the first stands.
 Memberships find_memberships(const Call& call, const engine::Partition& partition, double penalty) {
   engine::Level simple;
-  std::vector<Membership> further;
-  regardless_of_time(call, [&] {
-    simple = simple_level(call);
-    further = engine::on_device(
-        call.engine, [&](auto& device) { return further_memberships(device, simple, partition, penalty); });
-  });
-  Memberships found(partition.labels.download(), std::move(further));
+  regardless_of_time(call, [&] { simple = simple_level(call); });
+  const auto judge = [&](const CoverView& cover) {
+    std::vector<Membership> further = engine::on_device(call.engine, [&](auto& device) {
+      return further_memberships(device, simple, partition, penalty, cover);
+    });
+    return Memberships(partition.labels.download(), std::move(further));
+  };
+  Memberships found = judge({});
   call.monitor.in_time([&] {
-    const HostLevel level(call.engine, simple);
-    SecondJudgement second(level, found, partition.communities, penalty);
-    std::vector<Membership> judged;
-    for (Vertex v = 0; v < level.vertices; ++v) {
-      call.monitor.check_at(v);
-      second.judge(v, judged);
-    }
-    found = {partition.labels.download(), std::move(judged)};
+    call.monitor.check();
+    const auto first = Buffer<Offset>::upload(call.engine.memory(), found.first());
+    const auto communities = Buffer<Vertex>::upload(call.engine.memory(), found.further_communities());
+    found = judge({first.data(), communities.data()});
   });
   return found;
 }
@@ -294,7 +216,7 @@ Outcome overlap(const Call& call, Outcome disjoint) {
   if (!objective.counts_vertices && !call.options.communities) {
     call.monitor.in_time([&] {
       const std::vector<Vertex> parts =
-          separate_glued_groups(call, HostLevel(engine, simple_level(call)), disjoint.labels.download());
+          separate_glued_groups(call, simple_level(call), disjoint.labels.download());
       disjoint.labels = runtime::Buffer<Vertex>::upload(engine.memory(), parts);
     });
   }
@@ -323,9 +245,10 @@ MemoryUse overlap_memory(const Dimensions& size) {
   const Options options = subdividing(size.options);
   MemoryUse use = leiden_memory(
       {options, size.cuda, size.vertices, size.arcs, size.arc_bytes, size.threads, size.columns});
-  // The tables of step 3 have 1.5 slots of 20 bytes for each arc, and a membership takes two arcs.
-  use.buffers = size.level() + std::max(use.buffers, 30 * size.arcs + 48 * size.vertices);
-  use.heap += size.host_copy() + 16 * size.arcs + (192 + 16 * size.columns) * size.vertices;
+  // The tables of step 3 have a slot of 22 bytes for each arc, and a membership takes two arcs.
+  use.buffers =
+      size.level() + std::max(use.buffers, 24 * size.arcs + (80 + 8 * size.columns) * size.vertices);
+  use.heap += 16 * size.arcs + (192 + 16 * size.columns) * size.vertices;
   return use;
 }
 

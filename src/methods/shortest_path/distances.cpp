@@ -57,7 +57,7 @@ Distances hop_distances(const Call& call) {
 /// log(sqrt(volume_a * volume_b) / weight): minus the mean logarithm of the chances that a random walk takes
 /// it from either end. Under constant Potts, a group's volume counts only the edges that leave it.
 std::vector<float> arc_lengths(const Call& call) {
-  const HostLevel level(call.engine, call.problem.level);
+  const HostLevel level(call, call.problem.level);
   std::vector<double> volumes(level.vertices);
   for (Vertex v = 0; v < level.vertices; ++v) {
     Weight volume = 0;

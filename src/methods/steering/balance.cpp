@@ -252,7 +252,7 @@ void balance(const Call& call, engine::Partition& partition, Vertex wanted, std:
   engine::Engine& engine = call.engine;
   // Without repeats, so that the work that is counted does not depend on how the rows were given.
   const engine::Level simple = simple_level(call);
-  const HostLevel level(engine, simple);
+  const HostLevel level(call, simple);
   Balancer balancer(level, partition.labels.download(), partition.communities, seed);
   if (!balancer.merge_smallest(find_components(engine, simple).labels.download(), wanted) ||
       !balancer.diffuse(call.monitor))

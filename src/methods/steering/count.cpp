@@ -155,13 +155,13 @@ class CountSearch {
       Partition given = connected(level_, upload(start));
       if (given.communities >= wanted_ &&
           beyond_components(given.communities) <= 2 * beyond_components(wanted_)) {
-        call_.monitor.in_time([&] { merge_down(engine_, problem_, level_, given, wanted_); });
+        call_.monitor.in_time([&] { merge_down(call_, problem_, level_, given, wanted_); });
         if (given.communities == wanted_) return given;
       }
     }
     Partition found = connected(groups.level, groups.partition);
     if (found.communities < wanted_) found = engine_.singletons(groups.level);
-    regardless_of_time(call_, [&] { merge_down(engine_, problem_, groups.level, found, wanted_); });
+    regardless_of_time(call_, [&] { merge_down(call_, problem_, groups.level, found, wanted_); });
     return engine_.project(found, groups.group_of);
   }
 
@@ -235,7 +235,7 @@ class CountSearch {
       if (call_.options.levels) leiden.record(hierarchy_);
       leiden.improve(level_, found, settled);
       found = connected(level_, found);
-      merge_down(engine_, problem_, level_, found, wanted_);
+      merge_down(call_, problem_, level_, found, wanted_);
       const double reached = engine_.terms(level_, found).score(problem_.penalty);
       if (found.communities < wanted_ ||
           std::pair(-found.communities, reached) <= std::pair(-best.communities, score))

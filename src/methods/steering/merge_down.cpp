@@ -57,16 +57,17 @@ std::vector<Vertex> best_merges(const LevelView& level, double penalty, Vertex m
 
 }  // namespace
 
-void merge_down(engine::Engine& engine, const engine::Problem& problem, const LevelView& level,
+void merge_down(const Call& call, const engine::Problem& problem, const LevelView& level,
                 engine::Partition& partition, Vertex wanted) {
   if (partition.communities <= wanted) return;
+  engine::Engine& engine = call.engine;
   engine::Level communities = engine.contract(problem, level, partition);
   auto community_of = runtime::Buffer<Vertex>::upload(engine.memory(), counting(communities.vertices));
   const Vertex given = communities.vertices;
   while (communities.vertices > wanted) {
     // A merge changes the gains of others, so each round makes only half of those that are needed.
     const Vertex most = (communities.vertices - wanted + 1) / 2;
-    const std::vector<Vertex> labels = best_merges(HostLevel(engine, communities), problem.penalty, most);
+    const std::vector<Vertex> labels = best_merges(HostLevel(call, communities), problem.penalty, most);
     engine::Partition merged =
         engine.partition(communities, runtime::Buffer<Vertex>::upload(engine.memory(), labels));
     engine.compact(merged);

@@ -192,11 +192,10 @@ MemoryUse leiden_memory(const Dimensions& size) {
     use.heap += size.host_copy() + 16 * size.arcs + 64 * n;
   }
   const double runs = options.consensus.value_or(0);
-  use.buffers += 4 * runs * n;
-  if (options.consensus) use.heap += size.host_copy();
+  use.buffers += 8 * runs * n;
   // A community that is split loses at least a vertex, but hierarchies are seldom deeper than this.
   constexpr double kLevels = 32;
-  use.heap += (8 * runs + (options.split_above ? 4 * kLevels : 0)) * n;
+  if (options.split_above) use.heap += 4 * kLevels * n;
   if (copies != 0 || size.columns > 2 || !options.previous.empty() || options.max_size ||
       !options.fixed.empty() || !options.vertex_weights.empty() || options.bipartite)
     use.heap += (96 + 32 * size.columns) * n;

@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "commdet/errors.hpp"
 #include "karate_edges.hpp"
 
 namespace commdet::bench {
@@ -36,21 +37,30 @@ Subject karate() {
   return subject_of("karate", std::move(club));
 }
 
-std::vector<Recipe> usual_subjects(std::int64_t most_edges, const std::stop_token& stop) {
+Recipe lfr_subject(std::int64_t edges, const std::stop_token& stop) {
   constexpr Vertex kDegree = 20;
+  if (edges < 10000 || edges / (kDegree / 2) >= INT32_MAX)
+    throw InvalidInput("a generated graph has from 10000 to 20 billion edges, not " + std::to_string(edges));
+  std::string name = "lfr-" + std::to_string(edges);
+  for (const auto& [unit, letter] : {std::pair(1000, "k"), {1000000, "m"}}) {
+    if (edges % unit == 0) name = "lfr-" + std::to_string(edges / unit) + letter;
+  }
+  return [=] {
+    const auto vertices = static_cast<Vertex>(edges / (kDegree / 2));
+    const Vertex largest = std::min(vertices / 10, 1000);
+    const generate::LfrShape shape{.max_degree = std::min(largest / 2, 200), .max_size = largest};
+    return subject_of(name, generate::lfr({vertices, kDegree, 0.3, 1, stop}, shape));
+  };
+}
+
+std::vector<Recipe> usual_subjects(std::int64_t most_edges, const std::stop_token& stop) {
   constexpr Vertex kSide = 224;
   std::vector<Recipe> recipes{
       karate, [=] {
         return subject_of("planted-1k", generate::planted({128, 16, 0.3, 0, stop}, 4));
       }};
-  for (const auto& size :
-       {std::pair("lfr-10k", 1000), {"lfr-100k", 10000}, {"lfr-1m", 100000}, {"lfr-10m", 1000000}}) {
-    if (size.second * kDegree / 2 > most_edges) continue;
-    recipes.emplace_back([=] {
-      const Vertex largest = std::min(size.second / 10, 1000);
-      const generate::LfrShape shape{.max_degree = std::min(largest / 2, 200), .max_size = largest};
-      return subject_of(size.first, generate::lfr({size.second, kDegree, 0.3, 1, stop}, shape));
-    });
+  for (const std::int64_t edges : {10000, 100000, 1000000, 10000000}) {
+    if (edges <= most_edges) recipes.push_back(lfr_subject(edges, stop));
   }
   if (2 * kSide * kSide <= most_edges) recipes.emplace_back([] { return grid("grid-100k", kSide); });
   return recipes;

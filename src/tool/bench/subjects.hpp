@@ -21,6 +21,8 @@ using Recipe = std::function<Subject()>;
 Subject subject_of(std::string name, generate::Planted planted);
 /// Zachary's karate club, with the two factions that it split into.
 Subject karate();
+/// Of about so many edges. Throws InvalidInput if that is too few or too many.
+Recipe lfr_subject(std::int64_t edges, const std::stop_token& stop);
 /// From 78 edges up to `most_edges`, and at most 10 million.
 std::vector<Recipe> usual_subjects(std::int64_t most_edges, const std::stop_token& stop);
 

@@ -146,9 +146,12 @@ class Trial {
 
 std::vector<ContextOptions> places_of(const Plan& plan) {
   std::vector<Backend> backends = plan.backends;
-  if (backends.empty())
-    backends =
-        hardware().devices.empty() ? std::vector{Backend::cpu} : std::vector{Backend::cpu, Backend::cuda};
+  if (backends.empty()) {
+    // A GPU that does not work gets rows that say why.
+    const Hardware found = hardware();
+    backends = {Backend::cpu};
+    if (!found.devices.empty() || !found.cuda_error.empty()) backends.push_back(Backend::cuda);
+  }
   std::vector<ContextOptions> places;
   for (const Backend backend : backends) {
     for (const int threads : backend == Backend::cuda || plan.threads.empty() ? std::vector{0} : plan.threads)

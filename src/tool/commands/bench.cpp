@@ -98,6 +98,7 @@ void run_timings(const BenchRequest& request, const std::stop_token& stop) {
   std::vector<bench::Recipe> recipes = recipes_of(request, stop);
   const bool simulated = has(plan.backends, Backend::cuda) && bench::is_simulated();
   if (simulated) tell({"the GPU is simulated, so its labels are checked and its runs are not timed"});
+  for (const std::int64_t edges : request.edges) recipes.push_back(bench::lfr_subject(edges, stop));
   const bool built_in = recipes.empty();
   if (built_in) recipes = bench::usual_subjects(simulated ? kMostSimulatedEdges : INT64_MAX, stop);
   bench::Json rows = bench::Json::array();

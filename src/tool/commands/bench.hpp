@@ -18,6 +18,8 @@ struct BenchRequest {
   read::Options reading;
   /// None, or one for each file.
   std::vector<std::string> truths;
+  /// Without files: the sizes of the graphs to generate, instead of the usual ones.
+  std::vector<std::int64_t> edges;
   bench::Plan plan;
   /// For papers.
   int samples = 10;

@@ -98,7 +98,7 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   const bool charts_levels = page != nullptr && api::info_of(task.options.method).has(Feature::effort) &&
                              !task.options.overlap && !task.previous;
   task.options.levels = levels != nullptr || charts_levels;
-  Context context(task.context);
+  Context context = request.estimate ? Context(task.context) : context_for(task);
   const Inputs inputs(task, stop);
   if (request.estimate) return print_estimate(request, inputs);
 

@@ -56,12 +56,17 @@ struct GenerateRequest {
   Path truth;
 };
 
+struct DevicesRequest {
+  bool check = false;
+  bool json = false;
+};
+
 void run_cluster(ClusterRequest request, const std::stop_token& stop);
 /// All ranks call this within Ranks::together().
 void run_cluster_on(distributed::Ranks& ranks, ClusterRequest request, const std::stop_token& stop);
 void run_profile(const ProfileRequest& request, const std::stop_token& stop);
 void run_score(const ScoreRequest& request, const std::stop_token& stop);
 void run_generate(GenerateRequest request, const std::stop_token& stop);
-void run_devices(bool json);
+void run_devices(const DevicesRequest& request, const std::stop_token& stop);
 
 }  // namespace commdet::cli

@@ -278,6 +278,9 @@ void add_timings(CLI::App& app, BenchRequest& request) {
   static const api::Words<Backend> backends{{"cpu", Backend::cpu}, {"cuda", Backend::cuda}};
   bench::Plan& plan = request.plan;
   app.add_option("FILE", request.files, "Graphs; default: built-in ones of up to 10 million edges");
+  add_whole<std::int64_t>(app, "--edges", request.edges,
+                          "Instead of those, LFR graphs of about so many edges, between commas")
+      ->excludes("FILE");
   add_choice(app, "--method,--methods", plan.methods, api::kMethods,
              "Between commas; default: those that suit each graph");
   add_choice(app, "--backend,--backends", plan.backends, backends,
@@ -345,7 +348,7 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   ScoreRequest score;
   GenerateRequest generation;
   BenchRequest bench;
-  bool json = false;
+  DevicesRequest devices;
 
   CLI::App app("Finds communities in graphs by maximising modularity.", "commdet-gpu");
   CLI::App& clustering = *app.add_subcommand("cluster", "Find the communities of a graph");
@@ -364,8 +367,9 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   CLI::App& comparing = *timing.add_subcommand("compare", "Set two stored results side by side");
   comparing.add_option("FILE", bench.files, "The earlier result, and the later")->required()->expected(2);
   add_bench_output(comparing, bench.output);
-  app.add_subcommand("devices", "List the CPU and the CUDA devices")
-      ->add_flag("--json", json, "Print them as JSON");
+  CLI::App& listing = *app.add_subcommand("devices", "List the CPU and the CUDA devices");
+  listing.add_flag("--check", devices.check, "Run every kernel on each device, and compare with the CPU");
+  listing.add_flag("--json", devices.json, "Print them as JSON");
 
   if (!parse(app, count, arguments, true)) return;
   if (clustering) return run_cluster(cluster, stop);
@@ -376,7 +380,7 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   if (papers) return run_papers(bench, stop);
   if (comparing) return run_comparison(bench, stop);
   if (timing) return run_timings(bench, stop);
-  run_devices(json);
+  run_devices(devices, stop);
 }
 
 }  // namespace commdet::cli

@@ -1,7 +1,9 @@
 #include "tool/commands/inputs.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
+#include "api/engines.hpp"
 #include "runtime/stopwatch.hpp"
 
 namespace commdet::cli {
@@ -77,6 +79,15 @@ void keep_inputs(Outputs& outputs, const Task& task) {
   for (const Path& path : {task.vertex_weights, task.fixed}) {
     if (path) outputs.keep_input(*path);
   }
+}
+
+Context context_for(const Task& task) {
+  // An edge list with numbers of six or seven digits has about this many bytes for each arc.
+  const std::uintmax_t bytes_an_arc = task.graph.path.ends_with(".gz") ? 2 : 7;
+  std::error_code unknown;
+  const std::uintmax_t bytes = std::filesystem::file_size(task.graph.path, unknown);
+  return api::context_ahead_of(task.context, task.options,
+                               unknown ? 0 : static_cast<std::int64_t>(bytes / bytes_an_arc));
 }
 
 std::string title_of(const Task& task) {

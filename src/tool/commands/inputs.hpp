@@ -25,6 +25,9 @@ struct Task {
 /// No file that is opened from now on may be one of the task's, apart from the labels that it starts from.
 void keep_inputs(Outputs& outputs, const Task& task);
 
+/// Starts CUDA meanwhile, if the task asks for it or its file is large enough to repay that.
+Context context_for(const Task& task);
+
 /// The graph's name, for a heading.
 std::string title_of(const Task& task);
 

@@ -60,7 +60,7 @@ void run_profile(const ProfileRequest& request, const std::stop_token& stop) {
   write::Output* table = outputs.open(request.output, write::kTableForms);
   write::Output* labels = outputs.open(request.labels, write::kTableForms);
   write::Output* page = outputs.open(request.report, write::kPageForms);
-  Context context(request.task.context);
+  Context context = context_for(request.task);
   const Inputs inputs(request.task, stop);
 
   const runtime::Stopwatch stopwatch;

@@ -53,16 +53,16 @@ bool is_new_violation(const void* first, const void* second) {
 const Settings& settings() {
   // Never destroyed: the program's static destructors may still call the runtime.
   static const Settings& instance = *new Settings{setting("GPUSIM_SEED", 1),
-                                 setting("GPUSIM_MEMORY_MB", 16384) << 20,
-                                 setting("GPUSIM_FAIL_ALLOCATION", 0),
-                                 setting("GPUSIM_DEVICES", 1),
-                                 setting("GPUSIM_SMS", 108),
-                                 setting("GPUSIM_USABLE_SMS", setting("GPUSIM_SMS", 108)),
-                                 setting("GPUSIM_DRIVER", CUDART_VERSION),
-                                 text_setting("GPUSIM_WRONG_KERNEL", ""),
-                                 setting("GPUSIM_SPLIT", 0) != 0,
-                                 setting("GPUSIM_EVERY_KERNEL", 0) != 0,
-                                 checks_setting()};
+                                                  setting("GPUSIM_MEMORY_MB", 16384) << 20,
+                                                  setting("GPUSIM_FAIL_ALLOCATION", 0),
+                                                  setting("GPUSIM_DEVICES", 1),
+                                                  setting("GPUSIM_SMS", 108),
+                                                  setting("GPUSIM_USABLE_SMS", setting("GPUSIM_SMS", 108)),
+                                                  setting("GPUSIM_DRIVER", CUDART_VERSION),
+                                                  text_setting("GPUSIM_WRONG_KERNEL", ""),
+                                                  setting("GPUSIM_SPLIT", 0) != 0,
+                                                  setting("GPUSIM_EVERY_KERNEL", 0) != 0,
+                                                  checks_setting()};
   return instance;
 }
 

@@ -32,4 +32,11 @@ Handler float_handler(const Instruction& instr, const Parts& parts) {
   return nullptr;
 }
 
+void doubled_product(Warp& warp, const Instruction& instr, u32 lanes) {
+  const u64* a = warp.read(instr.operand[1]);
+  const u64* b = warp.read(instr.operand[2]);
+  assign(warp.write(instr.operand[0]), lanes,
+         [=](int lane) { return to_bits(2 * from_bits<double>(a[lane]) * from_bits<double>(b[lane])); });
+}
+
 }  // namespace gpusim

@@ -163,6 +163,8 @@ using Parts = std::vector<std::string_view>;
 bool decode_arithmetic(Instruction& instr, const Parts& parts, const std::vector<Type>& types);
 bool decode_memory(Instruction& instr, const Parts& parts);
 bool decode_collective(Instruction& instr, const Parts& parts);
+/// For GPUSIM_WRONG_KERNEL, in place of a multiplication of doubles.
+void doubled_product(Warp&, const Instruction&, u32 lanes);
 void device_printf(Warp&, const Instruction&, u32 lanes);
 void device_assert(Warp&, const Instruction&, u32 lanes);
 

@@ -252,9 +252,15 @@ class Lowering {
     } else {
       read_operands(cursor, instr);
       decode(instr, parts);
+      if (instr.text == "mul.rn.f64" && is_made_wrong()) instr.run = doubled_product;
     }
     cursor.expect(";");
     kernel_.code.push_back(instr);
+  }
+
+  bool is_made_wrong() const {
+    return !settings().wrong_kernel.empty() &&
+           kernel_.name.find(settings().wrong_kernel) != std::string::npos;
   }
 
   void read_operands(Cursor& cursor, Instruction& instr) {

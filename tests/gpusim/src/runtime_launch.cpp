@@ -82,8 +82,8 @@ cudaError_t launch(const void* function, const Configuration& config, void** arg
       blocks != 0 && config.grid.x <= kMaxGridX && config.grid.y <= kMaxGridYZ && config.grid.z <= kMaxGridYZ;
   if (!block_fits || !grid_fits) return fail(cudaErrorInvalidConfiguration);
   if (config.shared > kernel.max_dynamic_shared[device]) return fail(cudaErrorInvalidValue);
-  if (cooperative &&
-      blocks > settings().usable_multiprocessors * blocks_per_multiprocessor(kernel, int(threads), config.shared))
+  if (cooperative && blocks > settings().usable_multiprocessors *
+                                  blocks_per_multiprocessor(kernel, int(threads), config.shared))
     return fail(cudaErrorCooperativeLaunchTooLarge);
   Launch work{{config.grid.x, config.grid.y, config.grid.z},
               {config.block.x, config.block.y, config.block.z},

@@ -80,7 +80,8 @@ void copy_now(void* to, const void* from, std::size_t bytes) {
   const bool from_device = place_of(from) == Place::device;
   if (to_device && !from_device) counts().to_device_bytes += bytes;
   if (!to_device && from_device) counts().to_host_bytes += bytes;
-  if (to_device != from_device && place_of(to_device ? from : to) == Place::host) counts().pageable_bytes += bytes;
+  if (to_device != from_device && place_of(to_device ? from : to) == Place::host)
+    counts().pageable_bytes += bytes;
   const u8* in = any_bytes(from, bytes);
   u8* out = any_bytes(to, bytes);
   std::memmove(out, in, bytes);

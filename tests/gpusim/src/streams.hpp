@@ -47,8 +47,8 @@ void destroy_stream(cudaStream_t handle);
 Stream& stream_of(cudaStream_t handle);
 /// Whether a stream is being captured that takes turns with this device's legacy default stream.
 bool captures_blocking_stream(int device);
-/// For a call that allocates, frees or waits. While a stream is captured in the global mode, only threads in the
-/// relaxed mode may make one. Otherwise it fails, and so does that capture.
+/// For a call that allocates, frees or waits. While a stream is captured in the global mode, only threads in
+/// the relaxed mode may make one. Otherwise it fails, and so does that capture.
 bool disturbs_a_capture();
 cudaStreamCaptureMode& capture_mode_of_thread();
 /// Queues the work, or records it while the stream is being captured.

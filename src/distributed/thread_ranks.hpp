@@ -1,4 +1,4 @@
-// Ranks as threads of this process, so that tests of cluster_shares() need no MPI.
+// Ranks as threads of this process, so that checks and tests of cluster_shares() need no MPI.
 #pragma once
 
 #include <algorithm>
@@ -6,12 +6,13 @@
 #include <condition_variable>
 #include <cstring>
 #include <deque>
+#include <functional>
 #include <mutex>
 #include <thread>
 
 #include "commdet/shares.hpp"
 
-namespace commdet::test {
+namespace commdet::distributed {
 
 class ThreadRanks {
  public:
@@ -92,4 +93,4 @@ class ThreadRanks {
   int longest_message_ = 0;
 };
 
-}  // namespace commdet::test
+}  // namespace commdet::distributed

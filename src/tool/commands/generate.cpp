@@ -1,9 +1,8 @@
-// commdet-gpu generate and devices
+// commdet-gpu generate
 #include "tool/commands/commands.hpp"
 
 #include "io/write/graphs.hpp"
 #include "io/write/vertices.hpp"
-#include "tool/commands/summary.hpp"
 
 namespace commdet::cli {
 namespace {
@@ -50,27 +49,6 @@ void run_generate(GenerateRequest request, const std::stop_token& stop) {
       graph.edges, [&](Edge edge) { return graph.truth[edge.source] != graph.truth[edge.target]; });
   fmt::print(stderr, "{} vertices in {} groups, {} edges, {} of them between groups\n", graph.truth.size(),
              std::ranges::max(graph.truth) + 1, graph.edges.size(), between);
-}
-
-void run_devices(bool json) {
-  const Hardware found = hardware();
-  Json list{{"threads", found.threads},
-            {"vector_units", found.vector_units},
-            {"built_with_cuda", found.built_with_cuda},
-            {"devices", Json::array()}};
-  std::string text = fmt::format("cpu: {} threads, {}", found.threads, found.vector_units);
-  for (const DeviceInfo& device : found.devices) {
-    list["devices"].push_back({{"index", device.index},
-                               {"name", device.name},
-                               {"compute_capability", device.compute_capability},
-                               {"multiprocessors", device.multiprocessors},
-                               {"memory_bytes", device.memory_bytes}});
-    text += fmt::format("\ncuda {}: {}, sm_{}, {} multiprocessors, {} MiB", device.index, device.name,
-                        device.compute_capability, device.multiprocessors, device.memory_bytes >> 20);
-  }
-  if (found.devices.empty())
-    text += found.built_with_cuda ? "\ncuda: no device or driver" : "\ncuda: not built in";
-  print(json ? list.dump() : text);
 }
 
 }  // namespace commdet::cli
