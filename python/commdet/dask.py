@@ -1,8 +1,10 @@
 """Resolution sweeps, profiles and the `best` ensemble on a Dask cluster, with one machine's results."""
 
+import pickle
+import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -21,31 +23,46 @@ from commdet._runtime.calls import interruptibly
 __all__ = ["best", "profile", "sweep"]
 
 _Map = Callable[[Callable[..., Any], Sequence[Any]], list[Any]]
+# A plugin travels as one string of MessagePack, of which Dask reads at most 2 GiB.
+_PART_BYTES = 1 << 28
+_JOINING = threading.Lock()
 
 
 class _Carrier(WorkerPlugin):  # type: ignore[misc]
-    """The scheduler sends a plugin to each worker once, and to any that joins or restarts. Scattered data
-    would be thinned out between batches, and lost with the last worker that held it."""
+    """Holds a part of a pickled job. The scheduler sends a plugin to each worker once, and to any that joins or
+    restarts. Scattered data would be thinned out between batches, and lost with the last worker that held it."""
 
-    def __init__(self, job: Job) -> None:
-        # Names stay with the caller.
-        graphs = [
-            derived(each, vertices=range(len(each.vertices)), notes=(), device=None) for each in job.graphs
-        ]
-        self.job = Job(graphs, {**job.settings, "progress": None}, job.arrays, {})
+    def __init__(self, part: bytes) -> None:
+        self.part = part
+        # On a worker, the first carrier gets the whole job when that is first needed.
+        self.job: Job | None = None
 
 
-def _job_here(carrier: str, changes: dict[str, Any]) -> Job:
-    job: Job = get_worker().plugins[carrier].job
+def _carriers_of(job: Job) -> Iterator[_Carrier]:
+    # Names stay with the caller.
+    graphs = [derived(each, vertices=range(len(each.vertices)), notes=(), device=None) for each in job.graphs]
+    whole = pickle.dumps(Job(graphs, {**job.settings, "progress": None}, job.arrays, {}), protocol=5)
+    for start in range(0, len(whole), _PART_BYTES):
+        yield _Carrier(whole[start : start + _PART_BYTES])
+
+
+def _job_here(names: Sequence[str], changes: dict[str, Any]) -> Job:
+    carriers = [get_worker().plugins[name] for name in names]
+    with _JOINING:
+        if carriers[0].job is None:
+            carriers[0].job = pickle.loads(b"".join(each.part for each in carriers))
+            for each in carriers:
+                each.part = b""
+    job: Job = carriers[0].job
     return replace(job, settings=job.settings | changes)
 
 
-def _cluster_with(changes: dict[str, Any], carrier: str) -> Result:
-    return run(_job_here(carrier, changes))
+def _cluster_with(changes: dict[str, Any], carriers: Sequence[str]) -> Result:
+    return run(_job_here(carriers, changes))
 
 
-def _recombine(recombination: Any, carrier: str) -> Labels:
-    job = _job_here(carrier, {})
+def _recombine(recombination: Any, carriers: Sequence[str]) -> Labels:
+    job = _job_here(carriers, {})
     with session_for(job) as session:
         return job.call(
             lambda raw, given: session.run(
@@ -68,21 +85,22 @@ def _workers(client: Client | None, job: Job) -> Iterator[_Map]:
             raise ValueError(f"`{key}` cannot be sent to a worker")
     job.call(_check)  # which also mends a matrix once for all workers
     client = get_client() if client is None else client
-    name = f"commdet-{uuid.uuid4()}"
+    names: list[str] = []
 
     def on_workers(task: Callable[..., Any], inputs: Sequence[Any]) -> list[Any]:
-        futures = [client.submit(task, each, name, pure=False) for each in inputs]
+        futures = [client.submit(task, each, tuple(names), pure=False) for each in inputs]
         try:
             return list(client.gather(futures))
         except BaseException:
             client.cancel(futures)
             raise
 
-    client.register_plugin(_Carrier(job), name=name)
-    try:
+    with ExitStack() as registered:
+        for carrier in _carriers_of(job):
+            names.append(f"commdet-{uuid.uuid4()}")
+            client.register_plugin(carrier, name=names[-1])
+            registered.callback(client.unregister_worker_plugin, names[-1])
         yield on_workers
-    finally:
-        client.unregister_worker_plugin(name)
 
 
 def _runs(client: Client | None, job: Job, changes: list[dict[str, Any]]) -> list[Result]:

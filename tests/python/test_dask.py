@@ -95,3 +95,12 @@ def test_a_profile(client):
     spread, alone = (each(GRAPH, (0.5, 4), **options) for each in (commdet.dask.profile, commdet.profile))
     assert repr(spread) == repr(alone)
     assert [each.as_dict() for each in spread] == [each.as_dict() for each in alone]
+
+
+def test_a_large_graph_goes_in_parts(client, folder, monkeypatch):
+    (folder / "received").write_text("")
+    monkeypatch.setattr(commdet.dask, "_PART_BYTES", 1500)
+    for resolution, result in zip([1, 2], commdet.dask.sweep(GRAPH, [1, 2], client=client), strict=True):
+        assert result.as_dict() == commdet.cluster(GRAPH, resolution=resolution).as_dict()
+    assert len((folder / "received").read_text().split()) > 4
+    assert not any(name.startswith("commdet") for name in client.cluster.scheduler.worker_plugins)
