@@ -14,7 +14,8 @@ from bench.report import Target, at_least, at_most, holds, note, progress, table
 from bench.workbench import Workbench
 
 LAUNCHER = CHECKOUT / "tests/gpusim/gpusim"
-LEIDEN_GRAPHS = ("email-Enron", "usroads", "knn-250k")
+SKEWED_GRAPHS = ("email-Enron", "astro-ph", "facebook-pages", "cornell5", "wordnet")
+LEIDEN_GRAPHS = (*SKEWED_GRAPHS, "as-22july06", "usroads", "knn-250k")
 LANES = 32
 COUNT = "{:,}"
 TOTALS = (
@@ -76,7 +77,7 @@ def soundness_targets(simulation: Simulation) -> list[Target]:
 def shortest_path_targets(simulation: Simulation, graph: Graph) -> list[Target]:
     name, counts = simulation.name, simulation.counts
     return [
-        at_most(f"{name}: sectors / n^2", 1.5, counts["sectors"] / graph.vertices**2),
+        at_most(f"{name}: sectors / n^2", 1.45, counts["sectors"] / graph.vertices**2),
         at_least(f"{name}: lane utilisation", 0.7, lane_utilisation(counts), "{:.1%}"),
         at_most(f"{name}: launches", 600, counts["launches"], COUNT),
         at_most(f"{name}: host waits", 80, counts["syncs"], COUNT),
@@ -104,9 +105,9 @@ def mean_leiden_targets(runs: list[tuple[Counts, Graph]]) -> list[Target]:
         )
 
     return [
-        mean("warp instructions an edge", 160, "warp_instructions", True),
-        mean("sectors an edge", 60, "sectors", True),
-        mean("host waits", 50, "syncs", False),
+        mean("warp instructions an edge", 130, "warp_instructions", True),
+        mean("sectors an edge", 50, "sectors", True),
+        mean("host waits", 25, "syncs", False),
         mean("launches", 300, "launches", False),
     ]
 
@@ -157,7 +158,7 @@ def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
             print_kernels(simulation, options.kernels)
             totals.append((simulation.name, simulation.counts))
             targets += [*budgets(simulation, graph), *soundness_targets(simulation)]
-            if budgets is leiden_targets:
+            if graph.name in SKEWED_GRAPHS:
                 of_leiden.append((simulation.counts, graph))
     print_counts("Counts", "run", TOTALS, totals)
     return targets + mean_leiden_targets(of_leiden)
