@@ -29,8 +29,9 @@ _JOINING = threading.Lock()
 
 
 class _Carrier(WorkerPlugin):  # type: ignore[misc]
-    """Holds a part of a pickled job. The scheduler sends a plugin to each worker once, and to any that joins or
-    restarts. Scattered data would be thinned out between batches, and lost with the last worker that held it."""
+    """Holds a part of a pickled job. The scheduler sends a plugin to each worker once, and to any that joins
+    or restarts. Scattered data would be thinned out between batches, and lost with the last worker that
+    held it."""
 
     def __init__(self, part: bytes) -> None:
         self.part = part

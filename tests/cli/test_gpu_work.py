@@ -1,4 +1,4 @@
-"""The simulator's counts, which are the same on every machine. Each bound is a few percent above today's count."""
+"""The simulator's counts, which are the same on every machine. Each bound has a few percent to spare."""
 
 import json
 from pathlib import Path

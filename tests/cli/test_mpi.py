@@ -134,7 +134,8 @@ int MPI_Comm_dup(MPI_Comm ranks, MPI_Comm* copy) {
   PMPI_Comm_set_errhandler(ranks, MPI_ERRORS_RETURN);
   return PMPI_Comm_dup(ranks, copy);
 }
-int MPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm ranks, MPI_Request* request) {
+int MPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm ranks,
+              MPI_Request* request) {
   return PMPI_Isend(data, to == 0 ? -1 : count, type, to, tag, ranks, request);
 }
 """,

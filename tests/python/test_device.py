@@ -73,7 +73,8 @@ if {warm}:
 sources = np.arange(220000).repeat(5)
 graph = commdet.load(np.column_stack((sources, (sources + np.tile(np.arange(1, 6), 220000)) % 220000)))
 for _ in range({len(tries)}):
-    print(int(any("ran on the CPU" in note for note in commdet.cluster(graph, effort="fast", threads=2).notes)), end="")
+    notes = commdet.cluster(graph, effort="fast", threads=2).notes
+    print(int(any("ran on the CPU" in note for note in notes)), end="")
 """
     assert python("-c", code, prefix=simulator(memory_mb=2)).stdout == tries
 

@@ -88,8 +88,8 @@ def _through_interface(array: Any, what: str, session: Session, written: bool) -
         raise ValueError(f"{what} have missing values")
     if written and read_only:
         raise ValueError(f"{what} are read-only")
-    # cuDF and Numba name no stream although work may be queued. That is on the legacy default stream, or on one
-    # that it waits for. So is the work of producers from before version 3.
+    # cuDF and Numba name no stream although work may be queued. That is on the legacy default stream, or on
+    # one that it waits for. So is the work of producers from before version 3.
     producer = interface.get("stream") if interface["version"] >= 3 else None
     if producer == 0:
         raise ValueError(f"{what} name stream 0, which __cuda_array_interface__ forbids")

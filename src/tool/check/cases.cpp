@@ -74,7 +74,7 @@ Case with_layer(const Sample& sample, const Sample& layer) {
 }
 
 /// A caller's own arrays, in the narrow types.
-Case from_arrays(std::string name, std::vector<Vertex> neighbours, std::vector<float> weights) {
+Case from_arrays(std::string name, const std::vector<Vertex>& neighbours, const std::vector<float>& weights) {
   return {std::move(name), [=](const ContextOptions& /*where*/, Context& context, const Control& control) {
             const std::int32_t offsets[] = {0, 1, 3, 4};
             return cluster(
