@@ -18,7 +18,7 @@ int driver_version() {
 
 /// CUDA's words, and what to do where the build and the host do not suit each other.
 std::string explain(cudaError_t status) {
-  const std::string words = cudaGetErrorString(status);
+  std::string words = cudaGetErrorString(status);
   if (status == cudaErrorNoKernelImageForDevice) {
     return words + "; this build has no code for the GPU, so build with its compute capability in CUDAARCHS";
   }

@@ -49,7 +49,7 @@ engine::Engine& Engines::gpu() {
 void Engines::start_gpu() try {
   starting_ = std::async(std::launch::async, [options = options_] { return gpu::make_engine(options); });
 } catch (const std::system_error&) {
-  // With no thread to spare, gpu() starts it.
+  starting_ = {};  // With no thread to spare, gpu() starts it.
 }
 
 void Engines::use_stream(CUstream_st* stream) {
