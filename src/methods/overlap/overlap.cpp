@@ -156,11 +156,12 @@ class Memberships {
 Memberships find_memberships(const Call& call, const engine::Partition& partition, double penalty) {
   engine::Level simple;
   regardless_of_time(call, [&] { simple = simple_level(call); });
+  const std::vector<Vertex> labels = partition.labels.download();
   const auto judge = [&](const CoverView& cover) {
     std::vector<Membership> further = engine::on_device(call.engine, [&](auto& device) {
       return further_memberships(device, simple, partition, penalty, cover);
     });
-    return Memberships(partition.labels.download(), std::move(further));
+    return Memberships(labels, std::move(further));
   };
   Memberships found = judge({});
   call.monitor.in_time([&] {
