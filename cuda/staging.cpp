@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "cuda/runtime.hpp"
+#include "runtime/types.hpp"
 
 namespace commdet::gpu {
 namespace {
@@ -86,7 +87,7 @@ void Staging::download(std::span<const runtime::Copy> transfers, cudaStream_t st
 void Staging::copy_on_host(const runtime::Copy& transfer) {
   // One thread copies at a third of the bus's speed or less. Each gets enough to repay waking it.
   constexpr std::size_t kPart = std::size_t{256} << 10;
-  const auto parts = static_cast<std::int64_t>((transfer.bytes + kPart - 1) / kPart);
+  const std::int64_t parts = divide_up(static_cast<std::int64_t>(transfer.bytes), kPart);
   team_.for_indices(team_.size(), parts, [&](int /*thread*/, std::int64_t part) {
     const std::size_t at = part * kPart;
     std::memcpy(static_cast<char*>(transfer.to) + at, static_cast<const char*>(transfer.from) + at,

@@ -12,7 +12,7 @@
 
 namespace commdet::runtime {
 
-/// Of one array.
+/// The copy of one array, within a memory space or between it and the host.
 struct Copy {
   void* to = nullptr;
   const void* from = nullptr;

@@ -9,7 +9,7 @@ Solution adclust(const Call& call);
 MemoryUse adclust_memory(const Dimensions& size);
 /// F_in and F_out of each vertex, in the caller's units of weight. The modules are compacted.
 std::vector<Forces> find_forces(const Call& call, const engine::Partition& modules);
-/// The buffers that takes.
+/// The bytes of the buffers that find_forces takes.
 inline double forces_bytes(const Dimensions& size) { return 16 * size.arcs + 96 * size.vertices; }
 
 Solution greedy(const Call& call);

@@ -92,7 +92,11 @@ Json check_device(int device, const std::stop_token& stop) {
           found.refusal == wanted.refusal
               ? difference(one, found.result, wanted.result)
               : fmt::format("the error is \"{}\", and on the CPU \"{}\"", found.refusal, wanted.refusal);
-      wrong.empty() ? void(++passed) : failures.push_back({{"case", one.name}, {"reason", wrong}});
+      if (wrong.empty()) {
+        ++passed;
+      } else {
+        failures.push_back({{"case", one.name}, {"reason", wrong}});
+      }
     } catch (const Cancelled&) {
       throw;
     } catch (const gpu::MissingLibrary& error) {
