@@ -18,6 +18,9 @@ target_link_libraries(commdet-gpu PRIVATE commdet_commands)
 
 file(READ examples/karate.edges karate)
 file(CONFIGURE OUTPUT generated/karate_edges.hpp CONTENT "constexpr const char* kKarateEdges = R\"(@karate@)\";\n" @ONLY)
+file(READ src/tool/commands/parquet.py script)
+file(CONFIGURE OUTPUT generated/parquet_script.hpp CONTENT "constexpr const char* kParquetScript = R\"py(@script@)py\";\n" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/tool/commands/parquet.py)
 target_include_directories(commdet_commands PRIVATE "${PROJECT_BINARY_DIR}/generated")
 
 # What is left here takes little time to run and a long time to optimise.

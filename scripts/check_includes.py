@@ -19,8 +19,9 @@ ALLOWED = {
     "cuda": _BASE | {"distributed"},
     # A backend knows no method, and a method knows a backend only in the folders of its own kernels.
     "methods": _BASE,
+    "analysis": _BASE,
     "io": {"runtime", "graph", "distributed"},
-    "api": _BASE | {"cpu", "distributed", "io", "methods"},
+    "api": _BASE | {"cpu", "distributed", "io", "methods", "analysis"},
     "report": {"graph", "api", "io"},
     "tool": _BASE | {"api", "distributed", "io", "report"},
     "python": _BASE | {"api", "io", "report", "cuda"},
@@ -37,7 +38,7 @@ def allowed_in(path: str) -> set[str]:
     if re.match(r"src/\w+/(\w+/)?cpu/", path):
         return allowed | ALLOWED["cpu"] | {"cpu"}
     if re.match(r"cuda/\w+/", path):
-        return allowed | {"methods"}
+        return allowed | {"methods", "analysis"}
     return allowed
 
 

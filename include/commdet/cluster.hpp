@@ -102,6 +102,19 @@ struct Options {
   /// For every method but leiden: run it on at most this many small connected groups of vertices, and then
   /// move single vertices. A component that is one group does not count.
   std::optional<Vertex> coarsen{};
+
+  // From here on, for leiden.
+
+  /// No community has fewer vertices than this, unless its whole component has.
+  std::optional<Vertex> min_size{};
+  /// With `previous`, and `split_above` or `levels`: the previous Result::levels, so that each level keeps
+  /// its ids. Each has a label for every vertex, as `previous` does, and then one for each of `departed`.
+  std::span<const std::vector<Vertex>> previous_levels{};
+  /// With `previous`: for each vertex, 1 if its edges have changed since, and else 0; see touched_vertices().
+  /// A community that has no such vertex and has lost none stays as it was, at every level.
+  std::span<const Vertex> touched{};
+  /// With `previous`: the previous Result::highest_id. New communities get ids above it.
+  std::optional<Vertex> highest_id{};
 };
 
 struct Progress {
@@ -213,6 +226,7 @@ struct Result {
   /// its own sizes, so a label is no index into this list.
   std::vector<std::vector<Vertex>> overlapping;
   /// With Options::levels or Options::split_above: nested partitions, finest first. The last equals `labels`.
+  /// Each has ids of its own, from 0 by size unless there are Options::previous_levels.
   std::vector<std::vector<Vertex>> levels;
 
   std::vector<StageTime> stages;
@@ -225,6 +239,14 @@ struct Result {
   Changes changes;
   /// With Options::consensus: for each vertex, from 0 to 1, how firmly the runs agree on its community.
   std::vector<double> confidence;
+  /// With Options::consensus: for each community by rising label, the mean over the runs of its Jaccard index
+  /// with their community that matches it best.
+  std::vector<double> stability;
+  /// With Options::previous: for each of `levels`, or else for `labels` alone, the ids that are new or have
+  /// other members than before, in rising order.
+  std::vector<std::vector<Vertex>> changed;
+  /// The highest id of any level, in this result and in those that it updates; -1 if there is none.
+  Vertex highest_id = -1;
 };
 
 /// The same graph, options and seed give the same result on any number of threads and on either backend,
@@ -236,6 +258,14 @@ struct Result {
 /// Builds the graph on the device, and clusters it there. Throws as the above does.
 [[nodiscard]] COMMDET_API Result cluster_edges(Context& context, const DeviceEdges& edges,
                                                const Options& options = {}, const Control& control = {});
+
+/// Makes Options::touched from two graphs in host memory. `previous_vertex` has each vertex's number in the
+/// previous graph, or -1 if it is new; if it is empty, the numbers are the same. With 0 threads, the default.
+/// Throws InvalidInput.
+[[nodiscard]] COMMDET_API std::vector<Vertex> touched_vertices(const GraphView& graph,
+                                                               const GraphView& previous_graph,
+                                                               std::span<const Vertex> previous_vertex = {},
+                                                               int threads = 0);
 
 /// In bytes, with the result and without the caller's graph.
 struct MemoryEstimate {

@@ -101,7 +101,8 @@ COMMDET_C_API commdet_status commdet_options_set_real(commdet_options* options, 
 /* For a choice, in the words of the command line: such as "shortest-path" for "method". */
 COMMDET_C_API commdet_status commdet_options_set_word(commdet_options* options, const char* name,
                                                       const char* word, commdet_error** error);
-/* These two copy a host array: such as "initial" and "vertex_weights". A count of 0 unsets the option. */
+/* These two copy a host array: such as "initial" and "vertex_weights". A count of 0 unsets the option. Each
+ * call with "previous_levels" adds a level, finest first. */
 COMMDET_C_API commdet_status commdet_options_set_integers(commdet_options* options, const char* name,
                                                           const int32_t* values, int64_t count,
                                                           commdet_error** error);
@@ -149,16 +150,17 @@ COMMDET_C_API commdet_status commdet_quality(const commdet_graph* graph, const i
 /* Results. Their names are those of the fields of commdet::Result. An array lasts as long as the result, and
  * is empty if the call did not fill it; of "levels" and "overlapping" there are then none. */
 
-/* "communities", "modularity", "quality", "resolution" or "gap"; "timed_out" or "proven", as 0 or 1; "cuda",
- * which is 1 if the call ran on a GPU; or the number of "levels" or of "overlapping" communities. */
+/* "communities", "modularity", "quality", "resolution", "gap" or "highest_id"; "timed_out" or "proven", as 0
+ * or 1; "cuda", which is 1 if the call ran on a GPU; or the number of "levels" or of "overlapping"
+ * communities. */
 COMMDET_C_API commdet_status commdet_result_number(const commdet_result* result, const char* name,
                                                    double* value, commdet_error** error);
-/* "labels", "appeared" or "vanished", with the index 0; or one of the "levels" or the "overlapping"
- * communities. */
+/* "labels", "appeared" or "vanished", with the index 0; one of the "levels", or the ids that
+ * "changed" in it; or one of the "overlapping" communities. */
 COMMDET_C_API commdet_status commdet_result_integers(const commdet_result* result, const char* name,
                                                      int64_t index, const int32_t** values, int64_t* count,
                                                      commdet_error** error);
-/* "confidence", "quality_by_step", or "dendrogram": SciPy's linkage matrix, row by row. */
+/* "confidence", "stability", "quality_by_step", or "dendrogram": SciPy's linkage matrix, row by row. */
 COMMDET_C_API commdet_status commdet_result_reals(const commdet_result* result, const char* name,
                                                   const double** values, int64_t* count,
                                                   commdet_error** error);

@@ -8,3 +8,4 @@
 #include "commdet/local.hpp"
 #include "commdet/profile.hpp"
 #include "commdet/score.hpp"
+#include "commdet/tables.hpp"

@@ -13,7 +13,7 @@
 #include <string_view>
 #include <vector>
 
-#include "commdet/cluster.hpp"
+#include "commdet/tables.hpp"
 
 namespace commdet {
 
@@ -68,6 +68,9 @@ struct ReadOptions {
   /// A file that claims more vertices than fit in so many bytes is refused. Its edges are not counted.
   std::size_t memory_limit = 0;
   std::stop_token stop{};
+
+  /// A list or table of vertices. Those that the graph's file lacks are added after its own, without edges.
+  std::string vertices{};
 };
 
 struct NamedGraph {
@@ -103,6 +106,14 @@ COMMDET_API void write_labels(const std::string& path, const VertexNames& names,
 /// Result::levels, likewise.
 COMMDET_API void write_levels(const std::string& path, const VertexNames& names, const Result& result,
                               const WriteOptions& options = {});
+/// The tables that tabulate() has made of the result, likewise.
+COMMDET_API void write_community_table(const std::string& path, const VertexNames& names,
+                                       const Result& result, const Tables& tables,
+                                       const WriteOptions& options = {});
+COMMDET_API void write_vertex_table(const std::string& path, const VertexNames& names, const Result& result,
+                                    const Tables& tables, const WriteOptions& options = {});
+/// Tables::graph, as an edge list in TSV or CSV, as node-link JSON, or as GraphML.
+COMMDET_API void write_community_graph(const std::string& path, const Tables& tables);
 /// Result::dendrogram, as Newick to *.nwk and else as SciPy's linkage matrix.
 COMMDET_API void write_dendrogram(const std::string& path, const VertexNames& names, const Result& result);
 /// The graph with its communities, as GraphML whatever the extension, unless that names another format.

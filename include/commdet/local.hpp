@@ -1,4 +1,4 @@
-// The community around one vertex, found without reading the rest of the graph.
+// The community around some vertices, found without reading the rest of the graph.
 #pragma once
 
 #include <optional>
@@ -15,6 +15,11 @@ struct LocalOptions {
   /// The weight of all the graph's edges and loops, each counted once. Without it, the call first reads the
   /// whole graph to sum them.
   std::optional<double> total_weight{};
+  /// Up to this many vertices, it takes the best neighbour even at a loss. It has fewer only if there is
+  /// none.
+  std::optional<Vertex> min_size{};
+  /// It stops at this many, which must not be fewer than those that it starts from.
+  std::optional<Vertex> max_size{};
 };
 
 /// Grows a community from `vertex`, and returns its members in rising order. It takes the neighbour that
@@ -22,6 +27,11 @@ struct LocalOptions {
 /// The graph is undirected and in host memory. Only rows within two steps of a member are read and checked.
 /// Throws InvalidInput.
 [[nodiscard]] COMMDET_API std::vector<Vertex> local_community(const GraphView& graph, Vertex vertex,
+                                                              const LocalOptions& options = {});
+
+/// The same from several vertices, which need not be adjacent.
+[[nodiscard]] COMMDET_API std::vector<Vertex> local_community(const GraphView& graph,
+                                                              std::span<const Vertex> vertices,
                                                               const LocalOptions& options = {});
 
 }  // namespace commdet

@@ -31,6 +31,7 @@ def _main() -> None:
     # Python ignores these, and the tool would inherit that.
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)
+    os.environ.setdefault("COMMDET_PYTHON", sys.executable)  # for Parquet
     os.execv(tool, [_TOOL, *sys.argv[1:]])
 
 

@@ -81,7 +81,8 @@ class Settings {
     if (given) target = api::value_for(words, *given, key);
   }
 
-  /// Whichever of the above suits the target's type. Layers need storage, and are left to the caller.
+  /// Whichever of the above suits the target's type. Layers and levels need storage, and are left to the
+  /// caller.
   template <class Field>
   void any(const char* key, Field& target) const {
     using Value = api::ValueOf<Field>;
@@ -93,7 +94,7 @@ class Settings {
       whole<Value>(key, target);
     } else if constexpr (std::is_floating_point_v<Value>) {
       number(key, target);
-    } else if constexpr (!std::is_same_v<Value, std::span<const GraphView>>) {
+    } else if constexpr (std::is_arithmetic_v<typename Value::value_type>) {
       array(key, target);
     }
   }
@@ -160,6 +161,8 @@ GivenOptions::GivenOptions(const nb::dict& settings) {
     for (const nb::handle layer : layers) layers_.push_back(view_of(layer));
   }
   options.layers = layers_;
+  if (const nb::object levels = get.find("previous_levels"); !levels.is_none()) levels_ = to_vectors(levels);
+  options.previous_levels = levels_;
 }
 
 ContextOptions context_of(const nb::dict& settings) {

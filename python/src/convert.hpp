@@ -57,6 +57,7 @@ class GivenOptions {
 
  private:
   std::vector<GraphView> layers_;
+  std::vector<std::vector<Vertex>> levels_;
 };
 
 ContextOptions context_of(const nb::dict& settings);

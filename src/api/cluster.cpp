@@ -76,6 +76,17 @@ void check_sizes(const DeviceEdges& edges) {
   if (edges.vertices == 0 && !edges.sources.empty()) throw InvalidInput("the list has edges but no vertices");
 }
 
+void check_for_tables(const Result& result, std::int64_t vertices) {
+  if (!result.overlapping.empty()) throw InvalidInput("overlapping communities have no tables");
+  api::check_resolution(result.resolution);
+  for (std::size_t level = 0; level <= result.levels.size(); ++level) {
+    const std::vector<Vertex>& labels = level == 0 ? result.labels : result.levels[level - 1];
+    if (std::ssize(labels) != vertices)
+      throw InvalidInput("there are " + std::to_string(labels.size()) + " labels for " +
+                         std::to_string(vertices) + " vertices");
+  }
+}
+
 }  // namespace
 
 engine::Engine& api::engine_for(Engines& engines, const GraphView& graph, const Options& options,
@@ -125,6 +136,31 @@ Result cluster_edges(Context& context, const DeviceEdges& edges, const Options& 
   Options trusting = options;
   trusting.check_symmetry = false;
   return api::run_on(device_of(engines), engines, {edges, api::Sizes::of(edges), trusting, control});
+} catch (const std::bad_alloc&) {
+  api::refuse_for_memory();
+}
+
+Tables tabulate(Context& context, const GraphView& graph, const Result& result, const Options& options,
+                const Control& control) {
+  const api::Engines::Lease lease(context);
+  api::Engines& engines = lease.engines;
+  const Options heeded{.objective = options.objective, .check_symmetry = options.check_symmetry};
+  std::string failure;
+  return on_backend(engines, graph, heeded, failure, [&](engine::Engine& engine) {
+    check_for_tables(result, graph.vertices());
+    return api::tabulate_on(engine, engines, {graph, api::Sizes::of(graph), heeded, control}, result);
+  });
+}
+
+Tables tabulate_edges(Context& context, const DeviceEdges& edges, const Result& result,
+                      const Options& options, const Control& control) try {
+  const api::Engines::Lease lease(context);
+  api::Engines& engines = lease.engines;
+  check_sizes(edges);
+  check_for_tables(result, edges.vertices);
+  const Options heeded{.objective = options.objective, .check_symmetry = false};
+  return api::tabulate_on(device_of(engines), engines, {edges, api::Sizes::of(edges), heeded, control},
+                          result);
 } catch (const std::bad_alloc&) {
   api::refuse_for_memory();
 }

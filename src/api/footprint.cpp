@@ -38,8 +38,8 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
   const auto layers = static_cast<double>(options.layers.size() + 1);
   const bool blended = layers > 1 || !options.layer_weights.empty();
   const bool weighted = sizes.weighted || blended || options.consensus.has_value();
-  const double columns =
-      layers * (sizes.directed ? 2 : 1) + (options.max_size ? 1 : 0) + (options.fixed.empty() ? 0 : 1);
+  const double columns = layers * (sizes.directed ? 2 : 1) + (options.max_size ? 1 : 0) +
+                         (options.fixed.empty() && options.touched.empty() ? 0 : 1);
   const methods::Dimensions size{.options = options,
                                  .cuda = cuda,
                                  .vertices = n,

@@ -75,29 +75,54 @@ class LazyRows {
   std::deque<Row> rows_;
 };
 
+/// In rising order, and without repeats.
+std::vector<Vertex> checked_start(const GraphView& graph, std::span<const Vertex> vertices,
+                                  const LocalOptions& options) {
+  std::vector<Vertex> start(vertices.begin(), vertices.end());
+  std::ranges::sort(start);
+  start.erase(std::unique(start.begin(), start.end()), start.end());
+  if (start.empty()) throw InvalidInput("a local community needs a vertex to start from");
+  for (const Vertex v : start) {
+    if (v < 0 || v >= graph.vertices())
+      throw InvalidInput("there is no vertex " + std::to_string(v) + "; the graph has " +
+                         std::to_string(graph.vertices()));
+  }
+  if (options.min_size.value_or(1) < 1) throw InvalidInput("the least size must be at least 1");
+  const Vertex needed = std::max(options.min_size.value_or(1), static_cast<Vertex>(start.size()));
+  if (options.max_size.value_or(needed) < needed) {
+    throw InvalidInput("the size limit of " + std::to_string(*options.max_size) + " is below " +
+                       (needed == options.min_size ? "the least size" : "the number of start vertices") +
+                       ", " + std::to_string(needed));
+  }
+  return start;
+}
+
 }  // namespace
 
-std::vector<Vertex> local_community(const GraphView& graph, Vertex vertex, const LocalOptions& options) try {
+std::vector<Vertex> local_community(const GraphView& graph, Vertex vertex, const LocalOptions& options) {
+  return local_community(graph, std::span(&vertex, 1), options);
+}
+
+std::vector<Vertex> local_community(const GraphView& graph, std::span<const Vertex> vertices,
+                                    const LocalOptions& options) try {
   engine::check_sizes(graph);
   api::check_resolution(options.resolution);
   if (graph.memory != Memory::host || graph.directed)
     throw InvalidInput("local_community() needs an undirected graph in host memory");
-  if (vertex < 0 || vertex >= graph.vertices()) {
-    throw InvalidInput("there is no vertex " + std::to_string(vertex) + "; the graph has " +
-                       std::to_string(graph.vertices()));
-  }
+  const std::vector<Vertex> start = checked_start(graph, vertices, options);
   LazyRows rows(graph);
   double total = options.total_weight.value_or(0);
   for (Vertex v = 0; !options.total_weight && v < graph.vertices(); ++v)
     rows.read(v, [&](Vertex head, double weight) { total += head == v ? weight : weight / 2; });
   if (total < 0 || !std::isfinite(total))
     throw InvalidInput("the total weight must be finite and not negative");
-  if (total < DBL_MIN) return {vertex};
+  if (total < DBL_MIN) return start;
   const double factor = std::ldexp(1.0, -std::ilogb(total));
   rows.scale(factor);
   const methods::MergeRule rule{options.resolution / (2 * (total * factor)),
                                 static_cast<std::uint32_t>(Seeds(options.seed).next())};
-  return methods::Growth(rows, rule).from(vertex);
+  return methods::Growth(rows, rule)
+      .from(start, options.min_size.value_or(1), options.max_size.value_or(INT32_MAX));
 } catch (const std::bad_alloc&) {
   api::refuse_for_memory();
 }

@@ -6,6 +6,7 @@
 
 #include "api/option_table.hpp"
 #include "engine/steps/validate.hpp"
+#include "graph/labels.hpp"
 #include "graph/objective.hpp"
 
 namespace commdet::api {
@@ -24,13 +25,66 @@ void require_one_each(std::size_t given, std::int64_t vertices, const char* what
 
 bool is_weight(double value) { return std::isfinite(value) && value >= 0; }
 
-void check_steering(const Options& options, std::int64_t vertices) {
-  require_one_each(options.fixed.size(), vertices, "fixed labels");
+void check_previous_levels(const Options& options) {
+  const std::span<const std::vector<Vertex>> levels = options.previous_levels;
+  if (levels.empty()) return;
+  require(options.levels || options.split_above, "previous levels apply only to a result that has levels");
+  std::vector<Vertex> top(options.previous.begin(), options.previous.end());
+  top.insert(top.end(), options.departed.begin(), options.departed.end());
+  require(levels.back() == top,
+          "the last of the previous levels must be the previous labels, followed by the departed ones");
+  for (std::size_t i = levels.size() - 1; i-- != 0;) {
+    const std::string name = "the previous level " + std::to_string(i);
+    require(levels[i].size() == top.size(), name + " has " + std::to_string(levels[i].size()) +
+                                                " labels, and the last has " + std::to_string(top.size()));
+    const graph::DenseLabels level = graph::densify_known(levels[i]);
+    std::vector<Vertex> parents(level.count, kNone);
+    for (std::size_t v = 0; v < top.size(); ++v) {
+      const Vertex parent = levels[i + 1][v];
+      if ((level.labels[v] < 0) != (parent < 0))
+        throw InvalidInput(name + " and the next must have labels for the same vertices");
+      if (parent < 0) continue;
+      if (const Vertex known = std::exchange(parents[level.labels[v]], parent);
+          known != kNone && known != parent)
+        throw InvalidInput(name + " is not nested in the next: its community " +
+                           std::to_string(levels[i][v]) + " has two parents");
+    }
+  }
+}
+
+void check_update(const Options& options, std::int64_t vertices) {
   require_one_each(options.previous.size(), vertices, "previous labels");
   require(options.previous.empty() || options.initial.empty(),
           "previous labels and initial labels both give the start; choose one");
-  require(options.departed.empty() || !options.previous.empty() || vertices == 0,
-          "departed labels apply only with previous labels");
+  const auto require_previous = [&](bool given, const std::string& what) {
+    require(!given || !options.previous.empty() || vertices == 0, what + " only with previous labels");
+  };
+  require_previous(!options.departed.empty(), "departed labels apply");
+  require_previous(!options.previous_levels.empty(), "previous levels apply");
+  require_previous(!options.touched.empty(), "a previous graph applies");
+  require_previous(options.highest_id.has_value(), "a highest id applies");
+  require(options.highest_id.value_or(0) >= kNone, "the highest id must not be below -1");
+  check_previous_levels(options);
+  if (options.touched.empty()) return;
+  require_one_each(options.touched.size(), vertices, "marks of touched vertices");
+  require(options.fixed.empty() && !options.communities && !options.consensus,
+          "an update that keeps what the change did not reach cannot also have fixed labels, a number of "
+          "communities or a consensus");
+}
+
+void check_least_size(const Options& options) {
+  if (!options.min_size) return;
+  require(*options.min_size >= 1, "the least size must be at least 1");
+  require(!options.communities, "a least size cannot be combined with a number of communities");
+  require(!options.overlap, "overlap cannot keep to a least size");
+  require(!options.vertex_weights.empty() || *options.min_size <= options.max_size.value_or(HUGE_VAL),
+          "the least size of " + std::to_string(*options.min_size) + " is above the size limit of " +
+              runtime::describe_number(options.max_size.value_or(0)));
+}
+
+void check_steering(const Options& options, std::int64_t vertices) {
+  require_one_each(options.fixed.size(), vertices, "fixed labels");
+  check_update(options, vertices);
   require(
       options.vertex_weights.empty() || options.max_size || options.objective == Objective::constant_potts,
       "vertex weights apply only to the constant Potts objective and to a size limit");
@@ -38,6 +92,7 @@ void check_steering(const Options& options, std::int64_t vertices) {
   require(options.vertex_weights.empty() ? limit >= 1 : limit > 0, options.vertex_weights.empty()
                                                                        ? "the size limit must be at least 1"
                                                                        : "the size limit must be positive");
+  check_least_size(options);
   require(options.split_above.value_or(1) >= 1,
           "the size above which communities are split must be at least 1");
   require(options.consensus.value_or(2) >= 2 && options.consensus.value_or(2) <= 10000,

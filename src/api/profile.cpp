@@ -13,6 +13,7 @@
 #include "api/option_table.hpp"
 #include "api/score.hpp"
 #include "commdet/score.hpp"
+#include "graph/agreement.hpp"
 #include "graph/labels.hpp"
 #include "graph/modularity.hpp"
 
@@ -105,7 +106,7 @@ class Profiler {
 
   [[nodiscard]] double likeness(std::size_t first, std::size_t second) const {
     check_stop();
-    return compare(labels_[first], labels_[second]).adjusted_rand;
+    return graph::agreement_of(labels_[first], labels_[second], false).adjusted_rand;
   }
 
   [[nodiscard]] double stability(const Segment& segment, double middle) const {

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "analysis/tables.hpp"
 #include "api/guard.hpp"
 #include "api/method_table.hpp"
 #include "graph/identifiers.hpp"
@@ -77,15 +78,20 @@ void deliver_labels(const methods::Call& call, Buffer<Vertex>& labels) {
   Result& result = call.result;
   const bool keeps_ids = !options.fixed.empty() || !options.previous.empty();
   if (options.host_labels || keeps_ids || options.levels) result.labels = labels.download();
-  if (keeps_ids) {
-    const std::vector<Vertex> ids =
-        graph::choose_ids(result.labels, result.communities, options, result.changes);
-    for (Vertex& label : result.labels) label = ids[label];
-    if (!options.device_labels.empty()) labels = Buffer<Vertex>::upload(memory, result.labels);
+  result.highest_id = result.communities - 1;
+  for (std::vector<Vertex>& level : result.levels) {
+    const Vertex count = graph::rank_by_size(level);
+    if (options.previous_levels.empty()) result.highest_id = std::max(result.highest_id, count - 1);
   }
-  for (std::vector<Vertex>& level : result.levels) graph::rank_by_size(level);
   if (options.levels && result.levels.empty()) result.levels.emplace_back();
   if (!result.levels.empty() && !result.labels.empty()) result.levels.back() = result.labels;
+  // An update is at least as deep as the previous hierarchy.
+  while (!result.levels.empty() && result.levels.size() < options.previous_levels.size())
+    result.levels.insert(result.levels.begin(), result.levels.front());
+  if (keeps_ids) {
+    graph::choose_ids(result, options);
+    if (!options.device_labels.empty()) labels = Buffer<Vertex>::upload(memory, result.labels);
+  }
   if (!options.host_labels) result.labels = {};
   if (options.device_labels.empty()) return;
   memory.copy(options.device_labels.data(), labels.data(), labels.bytes());
@@ -167,6 +173,11 @@ void solve(const methods::Call& call) {
   if (result.timed_out) result.notes.emplace_back("the time limit cut the method short");
   if (call.problem.total == 0)
     result.notes.emplace_back("the graph has no edges, or all their weights are 0; a weight of 0 is no edge");
+  if (!call.options.previous.empty() && call.options.previous_levels.empty() && call.options.split_above) {
+    result.notes.emplace_back(
+        "the previous labels have no levels, so those below the top were made and numbered anew; give the "
+        "previous levels to keep them");
+  }
   if (call.problem.rough_sizes) {
     result.notes.emplace_back(
         "the vertex weights span too many powers of ten, so the lightest were rounded; lower the heaviest");
@@ -246,9 +257,23 @@ Result run_on(Engine& engine, const Engines& engines, const Request& request) {
   Result result;
   result.backend = engine.backend();
   result.resolution = request.options.resolution;
+  result.highest_id = request.options.highest_id.value_or(kNone);
   result.proven = gives(request.options, Feature::proof);
   if (request.sizes.vertices != 0) with_problem(engine, engines, request, result, solve);
   return result;
+}
+
+Tables tabulate_on(Engine& engine, const Engines& engines, const Request& request, const Result& result) {
+  Tables tables;
+  if (request.sizes.vertices == 0) return tables;
+  runtime::Monitor monitor(request.control, [&](const char* stage) { engine.mark_stage(stage); });
+  engine.run({.limit = engines.memory_limit()}, monitor, [&] {
+    const engine::OwnedGraph resident =
+        std::visit([&](const auto& given) { return make_resident(engine, given, monitor); }, request.graph);
+    monitor.begin("tables");
+    tables = analysis::tabulate(engine, resident.view, result, request.options);
+  });
+  return tables;
 }
 
 std::vector<Vertex> make_child_on(Engine& engine, const Engines& engines, const Request& request,

@@ -3,6 +3,7 @@
 
 #include "api/engines.hpp"
 #include "api/footprint.hpp"
+#include "commdet/tables.hpp"
 #include "distributed/ranks.hpp"
 #include "methods/leiden/recombination.hpp"
 
@@ -28,6 +29,10 @@ engine::Engine& engine_for(Engines& engines, const GraphView& graph, const Optio
 void note_fallback(Result& result, const std::string& failure);
 
 Result run_on(engine::Engine& engine, const Engines& engines, const Request& request);
+
+/// The result has a label for each vertex in every level.
+Tables tabulate_on(engine::Engine& engine, const Engines& engines, const Request& request,
+                   const Result& result);
 
 /// Runs one recombination of the memetic search (Effort::best) in place of a whole method, and returns the
 /// child's labels. The graph must have a vertex.

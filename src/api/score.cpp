@@ -1,34 +1,17 @@
 #include "commdet/score.hpp"
 
-#include <cmath>
-
 #include "api/guard.hpp"
 #include "api/options.hpp"
 #include "api/score.hpp"
 #include "cpu/device.hpp"
 #include "engine/steps/validate.hpp"
+#include "graph/agreement.hpp"
 #include "graph/labels.hpp"
 #include "graph/modularity.hpp"
 #include "graph/objective.hpp"
 
 namespace commdet {
 namespace {
-
-/// A partition's entropy, and the number of pairs of vertices that share a community.
-struct Spread {
-  double entropy = 0;
-  double pairs = 0;
-};
-
-Spread spread_of(const graph::DenseLabels& partition) {
-  Spread spread;
-  for (const double size : graph::sizes_of(partition)) {
-    const double share = size / static_cast<double>(partition.labels.size());
-    spread.entropy -= share * std::log(share);
-    spread.pairs += size * (size - 1) / 2;
-  }
-  return spread;
-}
 
 void check_layer(const GraphView& graph, bool bipartite) {
   cpu::Device device({.threads = 1});
@@ -128,18 +111,32 @@ Agreement compare(std::span<const Vertex> labels, std::span<const Vertex> truth)
     throw InvalidInput("cannot compare " + std::to_string(labels.size()) + " labels with " +
                        std::to_string(truth.size()));
   }
-  const graph::DenseLabels first = graph::densify(labels);
-  const graph::DenseLabels second = graph::densify(truth);
-  if (first.labels == second.labels) return {1, 1, 1};
-  const Spread a = spread_of(first);
-  const Spread b = spread_of(second);
-  const Spread both = spread_of(graph::intersect(labels, truth));
-  const auto n = static_cast<double>(labels.size());
-  const double pairs = n * (n - 1) / 2;
-  const double by_chance = a.pairs * b.pairs / pairs;
-  return {.nmi = std::max(0.0, 2 * (a.entropy + b.entropy - both.entropy) / (a.entropy + b.entropy)),
-          .rand = 1 - (a.pairs + b.pairs - 2 * both.pairs) / pairs,
-          .adjusted_rand = (both.pairs - by_chance) / ((a.pairs + b.pairs) / 2 - by_chance)};
+  return graph::agreement_of(labels, truth, true);
+} catch (const std::bad_alloc&) {
+  api::refuse_for_memory();
+}
+
+Agreement compare_groups(std::span<const std::vector<Vertex>> found,
+                         std::span<const std::vector<Vertex>> truth) try {
+  const Cover first(found);
+  const Cover second(truth);
+  for (const Cover* cover : {&first, &second}) {
+    const auto twice =
+        std::ranges::adjacent_find(cover->memberships, {}, &std::pair<Vertex, std::size_t>::first);
+    if (twice != cover->memberships.end()) throw runtime::VertexError(twice->first, "is in two communities");
+  }
+  std::vector<Vertex> labels;
+  std::vector<Vertex> true_labels;
+  auto other = second.memberships.begin();
+  for (const auto& [v, community] : first.memberships) {
+    while (other != second.memberships.end() && other->first < v) ++other;
+    if (other == second.memberships.end() || other->first != v) continue;
+    labels.push_back(static_cast<Vertex>(community));
+    true_labels.push_back(static_cast<Vertex>(other->second));
+  }
+  if (labels.empty() && first.memberships.size() + second.memberships.size() != 0)
+    throw InvalidInput("the two partitions have no vertex in common");
+  return graph::agreement_of(labels, true_labels, true);
 } catch (const std::bad_alloc&) {
   api::refuse_for_memory();
 }

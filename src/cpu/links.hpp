@@ -73,7 +73,23 @@ class Links {
     count_ = next - filled_;
   }
 
+  /// Adds one arc.
+  template <class Sum>
+  void add(Vertex label, Sum weight) {
+    const std::uint32_t slot = slots_.claim(label);
+    const Sum before = std::exchange(slots_.sum(slot), slots_.sum(slot) + weight);
+    filled_[count_] = slot;
+    count_ += before == 0 && weight != 0 ? 1 : 0;
+  }
+
   [[nodiscard]] Offset size() const { return count_; }
+
+  /// Empties the table, and calls f(label, sum) on each link.
+  template <class F>
+  void take_each(const F& f) {
+    for (const std::uint32_t slot : std::span(filled_, std::exchange(count_, 0)))
+      f(slots_.label(slot), std::exchange(slots_.sum(slot), 0));
+  }
 
   /// Takes up to `most` links out of the table, into two columns. Returns their number. Nothing may be added
   /// until the table is empty.

@@ -5,9 +5,8 @@
 
 namespace commdet::graph {
 
-/// For each of the communities, which `labels` numbers from 0, its id under Options::fixed and
-/// Options::previous. With the latter, fills in `changes`.
-std::vector<Vertex> choose_ids(std::span<const Vertex> labels, Vertex communities, const Options& options,
-                               Changes& changes);
+/// Takes a result whose labels and levels are each numbered from 0, and gives them their ids under
+/// Options::fixed and Options::previous. With the latter, it fills in what changed.
+void choose_ids(Result& result, const Options& options);
 
 }  // namespace commdet::graph

@@ -17,6 +17,28 @@ DenseLabels densify_by_hashing(std::span<const Vertex> labels) {
   return dense;
 }
 
+/// Collects ever coarser partitions within the top one, and drops those that equal another.
+class Nesting {
+ public:
+  explicit Nesting(std::span<const Vertex> top) : top_(top), communities_(densify(top).count) {}
+
+  void add(std::span<const Vertex> level) {
+    DenseLabels cells = intersect(level, top_);
+    if (std::exchange(finer_, cells.count) != cells.count && cells.count != communities_)
+      levels_.push_back(std::move(cells.labels));
+  }
+  std::vector<std::vector<Vertex>> finish() {
+    levels_.emplace_back(top_.begin(), top_.end());
+    return std::move(levels_);
+  }
+
+ private:
+  std::span<const Vertex> top_;
+  Vertex communities_;
+  Vertex finer_ = INT32_MAX;
+  std::vector<std::vector<Vertex>> levels_;
+};
+
 }  // namespace
 
 DenseLabels densify(std::span<const Vertex> labels) {
@@ -45,6 +67,23 @@ DenseLabels densify_known(std::span<const Vertex> labels) {
     dense.labels[v] = number;
   }
   return dense;
+}
+
+RankedLabels rank_by_id(std::span<const Vertex> labels) {
+  DenseLabels dense = densify(labels);
+  std::vector<std::pair<Vertex, Vertex>> found;
+  for (std::size_t v = 0; std::ssize(found) < dense.count; ++v) {
+    if (dense.labels[v] == std::ssize(found)) found.emplace_back(labels[v], dense.labels[v]);
+  }
+  std::ranges::sort(found);
+  RankedLabels ranked{std::move(dense.labels), {}};
+  std::vector<Vertex> ranks(dense.count);
+  for (const auto& [id, number] : found) {
+    ranks[number] = static_cast<Vertex>(ranked.ids.size());
+    ranked.ids.push_back(id);
+  }
+  for (Vertex& label : ranked.labels) label = ranks[label];
+  return ranked;
 }
 
 DenseLabels intersect(std::span<const Vertex> first, std::span<const Vertex> second) {
@@ -76,19 +115,21 @@ DenseLabels intersect(std::span<const Vertex> first, std::span<const Vertex> sec
 
 std::vector<std::vector<Vertex>> nest(std::span<const std::vector<Vertex>> groups,
                                       std::span<const Vertex> labels) {
-  std::vector<std::vector<Vertex>> levels;
+  Nesting nesting(labels);
   std::vector<Vertex> group_of;
-  const Vertex communities = densify(labels).count;
-  Vertex finer = INT32_MAX;
   for (const std::vector<Vertex>& map : groups) {
     for (Vertex& group : group_of) group = map[group];
     if (group_of.empty()) group_of = map;
-    DenseLabels cells = intersect(group_of, labels);
-    if (std::exchange(finer, cells.count) != cells.count && cells.count != communities)
-      levels.push_back(std::move(cells.labels));
+    nesting.add(group_of);
   }
-  levels.emplace_back(labels.begin(), labels.end());
-  return levels;
+  return nesting.finish();
+}
+
+std::vector<std::vector<Vertex>> nested_in(std::span<const std::vector<Vertex>> levels,
+                                           std::span<const Vertex> labels) {
+  Nesting nesting(labels);
+  for (std::size_t i = 0; i + 1 < levels.size(); ++i) nesting.add(levels[i]);
+  return nesting.finish();
 }
 
 std::vector<Vertex> sizes_of(const DenseLabels& partition) {

@@ -19,6 +19,14 @@ DenseLabels densify(std::span<const Vertex> labels);
 /// The same, but a negative label becomes kNone.
 DenseLabels densify_known(std::span<const Vertex> labels);
 
+struct RankedLabels {
+  /// Indices into `ids`.
+  std::vector<Vertex> labels;
+  /// The distinct labels, in rising order.
+  std::vector<Vertex> ids;
+};
+RankedLabels rank_by_id(std::span<const Vertex> labels);
+
 /// The common refinement of two partitions: vertices share a label if they do in both. Labels are numbered in
 /// order of first appearance.
 DenseLabels intersect(std::span<const Vertex> first, std::span<const Vertex> second);
@@ -27,6 +35,15 @@ DenseLabels intersect(std::span<const Vertex> first, std::span<const Vertex> sec
 /// to those of the next. Later moves cut across these groups, so each is intersected with `labels`.
 std::vector<std::vector<Vertex>> nest(std::span<const std::vector<Vertex>> groups,
                                       std::span<const Vertex> labels);
+
+/// Nested partitions, finest first, cut so that they end in `labels`, which replace the last.
+std::vector<std::vector<Vertex>> nested_in(std::span<const std::vector<Vertex>> levels,
+                                           std::span<const Vertex> labels);
+
+/// The order of communities that may overlap: largest first, then by their sorted members.
+inline bool comes_before(const std::vector<Vertex>& first, const std::vector<Vertex>& second) {
+  return first.size() == second.size() ? first < second : first.size() > second.size();
+}
 
 /// The number of members of each community.
 std::vector<Vertex> sizes_of(const DenseLabels& partition);

@@ -9,17 +9,6 @@
 namespace commdet::read {
 namespace {
 
-/// The first lines that are neither blank nor comments, in lower case and shortened.
-std::vector<std::string> first_lines(std::string_view text) {
-  constexpr std::size_t kLines = 8;
-  std::vector<std::string> lines;
-  while (!text.empty() && lines.size() < kLines) {
-    const std::string_view line = trimmed(take_line(text));
-    if (!line.empty() && !is_comment(line)) lines.push_back(lower_case(line.substr(0, 256)));
-  }
-  return lines;
-}
-
 struct FormatEntry {
   Format format;
   /// For --format.
@@ -98,7 +87,19 @@ void check_options(const Input& input, const Options& options) {
 
 /// The options with the file's format.
 Options settle(Input& input, Options options) {
-  if (options.format == Format::detect) options.format = detect(input, options);
+  if (input.is_copy()) {
+    if (options.separator || options.header == false ||
+        (options.format != Format::detect && options.format != Format::edge_list &&
+         options.format != Format::matrix))
+      throw InvalidInput(
+          input.name() +
+          ": this is a table with named columns, so it has no other format, separator or header to choose");
+    options.separator = ',';
+    options.header = true;
+    options.comments = false;
+  } else if (options.format == Format::detect) {
+    options.format = detect(input, options);
+  }
   check_options(input, options);
   return options;
 }
@@ -131,15 +132,16 @@ std::optional<std::vector<Part>> divide_file(distributed::Ranks& ranks, const st
 
 }  // namespace
 
-NamedGraph read_graph(const std::string& path, const Options& options) try {
-  Input input(path, options.encoding, options.stop);
+NamedGraph read_graph(const Source& source, const Options& options) try {
+  Input input(source, options.encoding, options.stop);
   const Options settled = settle(input, options);
   Draft draft(input, settled);
   Names names = read_into(draft);
   Graph graph = draft.build(names.size());
   return {std::move(graph), std::move(names), input.take_notes(), std::move(draft.reading())};
 } catch (const std::bad_alloc&) {
-  throw OutOfMemory("there is not enough memory to read " + path);
+  throw OutOfMemory("there is not enough memory to read " +
+                    (source.stands_for.empty() ? source.path : source.stands_for));
 }
 
 NamedShard read_shard(distributed::Ranks& ranks, const std::string& path, const Options& options) try {

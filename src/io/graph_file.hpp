@@ -16,8 +16,8 @@ struct NamedGraph {
   Reading reading{};
 };
 
-/// "-" is standard input. Throws InvalidInput with the file and line, OutOfMemory or Cancelled.
-NamedGraph read_graph(const std::string& path, const Options& options);
+/// Throws InvalidInput with the file and line, OutOfMemory or Cancelled.
+NamedGraph read_graph(const Source& source, const Options& options);
 
 struct NamedShard {
   distributed::Shard shard;

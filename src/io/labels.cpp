@@ -91,80 +91,106 @@ class Communities {
   Lexicon labels_;
 };
 
-void read_values(Input& input, const Names& names, VertexValues wanted, const TakeValue& take) try {
+void read_values(Input& input, ValueQuery query) try {
   // An update may start from no labels at all.
-  if (wanted != VertexValues::some_labels && names.size() != 0) input.refuse_if_empty();
-  if (!read_label_format(input, names, wanted, take)) read_vertex_table(input, names, wanted, take);
+  if (query.kind != VertexValues::some_labels && query.names.size() != 0) input.refuse_if_empty();
+  bool found = false;
+  query.take = [&, take = std::move(query.take)](auto name, auto value, auto line) {
+    found = true;
+    take(name, value, line);
+  };
+  if (!read_label_format(input, query)) read_vertex_table(input, query);
+  if (!found && !query.attribute.empty())
+    throw InvalidInput(concat(input.name(), ": no vertex has the attribute ", excerpt(query.attribute)));
 } catch (const std::bad_alloc&) {
   throw OutOfMemory("there is not enough memory to read " + input.name());
 }
 
 }  // namespace
 
-Labels read_labels(const std::string& path, const Names& names, const std::stop_token& stop) {
-  Input input(path, {}, stop);
+Labels read_labels(const Source& source, const Names& names, const std::stop_token& stop) {
+  Input input(source, {}, stop);
   Attendance attendance(input, names);
   Communities communities(input);
   std::vector<Vertex> labels(names.size());
-  read_values(input, names, VertexValues::labels, [&](auto name, auto label, auto line) {
+  const auto take = [&](auto name, auto label, auto line) {
     if (const auto vertex = attendance.find_once(name, line))
       labels[*vertex] = communities.number(label, line);
-  });
+  };
+  read_values(input, {names, VertexValues::labels, take});
   attendance.require_all("label");
   attendance.note_strangers();
   communities.finish();
   return {std::move(labels), input.take_notes()};
 }
 
-PartialLabels read_partial_labels(const std::string& path, const Names& names, const std::stop_token& stop) {
-  Input input(path, {}, stop);
+PartialLabels read_partial_labels(const Source& source, const Names& names, const std::stop_token& stop,
+                                  const std::string& attribute) {
+  Input input(source, {}, stop);
   Attendance attendance(input, names);
   Communities communities(input);
   PartialLabels found{std::vector<Vertex>(names.size(), -1), {}, {}, {}};
-  read_values(input, names, VertexValues::some_labels, [&](auto name, auto label, auto line) {
+  // Of the last row, in a level.
+  std::size_t place = 0;
+  const auto take = [&](auto name, auto label, auto line) {
     const Vertex community = communities.number(label, line);
     if (const auto vertex = attendance.find_once(name, line)) {
-      found.labels[*vertex] = community;
+      found.labels[place = *vertex] = community;
     } else {
+      place = found.labels.size() + found.unknown.size();
       found.unknown.emplace_back(name, community);
     }
-  });
+  };
+  const auto take_finer = [&](std::size_t level, std::string_view text, std::int64_t line) {
+    const std::int64_t id = to_integer(plain_spelling(text).value_or(std::string(text))).value_or(-1);
+    if (id < 0 || id > INT32_MAX)
+      throw input.error_at(line, "expected an id from 0 to 2147483647 under ", heading_of_level(level),
+                           " but found ", excerpt(text));
+    if (level == found.finer_levels.size()) found.finer_levels.emplace_back();
+    std::vector<Vertex>& ids = found.finer_levels[level];
+    ids.resize(found.labels.size() + found.unknown.size(), -1);
+    ids[place] = static_cast<Vertex>(id);
+  };
+  read_values(input, {names, VertexValues::some_labels, take, attribute, take_finer});
   found.texts = communities.finish();
   found.notes = input.take_notes();
   return found;
 }
 
-Memberships read_memberships(const std::string& path, const Names& names, const std::stop_token& stop) {
-  Input input(path, {}, stop);
+Memberships read_memberships(const Source& source, const Names& names, const std::stop_token& stop,
+                             const std::string& attribute, bool by_id) {
+  Input input(source, {}, stop);
   Attendance attendance(input, names);
   Communities communities(input);
   std::vector<std::vector<Vertex>> members;
-  read_values(input, names, VertexValues::memberships, [&](auto name, auto label, auto line) {
+  const auto take = [&](auto name, auto label, auto line) {
     const auto vertex = attendance.find(name);
     if (!vertex) return;
     const Vertex community = communities.number(label, line);
     members.resize(std::max<std::size_t>(members.size(), community + 1));
     members[community].push_back(*vertex);
-  });
+  };
+  read_values(input, {names, VertexValues::memberships, take, attribute, {}, by_id});
   if (members.empty()) attendance.require_all("label");
   for (std::vector<Vertex>& community : members) {
     std::ranges::sort(community);
     community.erase(std::unique(community.begin(), community.end()), community.end());
   }
   attendance.note_strangers();
-  communities.finish();
-  return {std::move(members), input.take_notes()};
+  std::vector<std::string> texts = communities.finish();
+  return {std::move(members), std::move(texts), input.take_notes()};
 }
 
-VertexNumbers read_vertex_numbers(const std::string& path, const Names& names, const Options& options) {
-  Input input(path, {}, options.stop);
+VertexNumbers read_vertex_numbers(const Source& source, const Names& names, const Options& options) {
+  Input input(source, {}, options.stop);
   Attendance attendance(input, names);
   WeightReader read_number(input, options.decimal_comma, "");
   std::vector<double> numbers(names.size());
-  read_values(input, names, VertexValues::numbers, [&](auto name, auto number, auto line) {
+  const auto take = [&](auto name, auto number, auto line) {
     if (const auto vertex = attendance.find_once(name, line))
       numbers[*vertex] = read_number(trimmed(number), line);
-  });
+  };
+  read_values(input, {names, VertexValues::numbers, take});
   read_number.finish();
   attendance.require_all("weight");
   attendance.note_strangers();

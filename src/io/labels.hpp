@@ -20,11 +20,16 @@ struct PartialLabels {
   /// The names that the graph lacks, each with its index into `texts`.
   std::vector<std::pair<std::string, Vertex>> unknown;
   std::vector<std::string> notes;
+  /// From a file of levels: those below the last, finest first. Each has an id or -1 for each name, and then
+  /// an id for each of `unknown`.
+  std::vector<std::vector<Vertex>> finer_levels{};
 };
 
 struct Memberships {
   /// Each is sorted and not empty. A vertex may be in several, or in none.
   std::vector<std::vector<Vertex>> communities;
+  /// What the file calls each.
+  std::vector<std::string> texts;
   std::vector<std::string> notes;
 };
 
@@ -35,11 +40,14 @@ struct VertexNumbers {
 };
 
 /// Communities may be called anything. All of these throw as read_graph does.
-Labels read_labels(const std::string& path, const Names& names, const std::stop_token& stop);
-/// The file may omit vertices, and name others.
-PartialLabels read_partial_labels(const std::string& path, const Names& names, const std::stop_token& stop);
-Memberships read_memberships(const std::string& path, const Names& names, const std::stop_token& stop);
-VertexNumbers read_vertex_numbers(const std::string& path, const Names& names, const Options& options);
+Labels read_labels(const Source& source, const Names& names, const std::stop_token& stop);
+/// The file may omit vertices, and name others. `attribute` may name the column or attribute to read.
+PartialLabels read_partial_labels(const Source& source, const Names& names, const std::stop_token& stop,
+                                  const std::string& attribute = {});
+/// With `by_id`, the names are the ids of the file's own nodes.
+Memberships read_memberships(const Source& source, const Names& names, const std::stop_token& stop,
+                             const std::string& attribute = {}, bool by_id = false);
+VertexNumbers read_vertex_numbers(const Source& source, const Names& names, const Options& options);
 
 /// Whether a spreadsheet would run the text, after any apostrophes and blanks. In CSV such a name has one
 /// more apostrophe before it.

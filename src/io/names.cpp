@@ -244,12 +244,12 @@ void NameCollector::keep_those_of_all(distributed::Ranks& ranks, std::span<Edge>
   for (const Vertex text : texts) keep(~text);
 }
 
-Names NameCollector::finish(std::span<Edge> edges, runtime::Team& team) {
+Names NameCollector::finish(std::span<Edge> edges, runtime::Team& team, bool as_written) {
   const AllEnds ends{{edges, kept_}, team};
   std::vector<Vertex> order = used_texts(ends, texts_.size());
   const bool by_value = std::ranges::all_of(order, [&](Vertex text) { return is_integer(texts_[text]); });
   const auto is_whole = [&](Vertex text) { return is_integer(texts_[text]) || plain_spelling(texts_[text]); };
-  if (!by_value && std::ranges::all_of(order, is_whole)) {
+  if (!by_value && !as_written && std::ranges::all_of(order, is_whole)) {
     std::vector<Vertex> respelled(texts_.size());
     for (const Vertex text : order)
       respelled[text] = code(plain_spelling(texts_[text]).value_or(std::string(texts_[text])));

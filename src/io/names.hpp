@@ -65,8 +65,9 @@ class NameCollector {
   /// Keeps every name that any rank's edges have, so that all ranks number the vertices alike.
   void keep_those_of_all(distributed::Ranks& ranks, std::span<Edge> edges, runtime::Team& team);
   /// Replaces the codes in `edges` by vertices, which are ordered by value if all are integers, and else by
-  /// their bytes. If all names are whole numbers, 7.0 is 7. A name that no edge has is dropped.
-  Names finish(std::span<Edge> edges, runtime::Team& team);
+  /// their bytes. If all names are whole numbers, 7.0 is 7, unless they are to stay `as_written`. A name that
+  /// no edge has is dropped.
+  Names finish(std::span<Edge> edges, runtime::Team& team, bool as_written = false);
 
  private:
   Lexicon texts_;

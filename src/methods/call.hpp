@@ -26,7 +26,7 @@ struct Call {
   std::span<const GraphView> graphs{};
   /// For a run within another, which has no stages or progress of its own.
   bool nested = false;
-  /// Under Options::coarsen: how many of the caller's vertices each vertex of the problem stands for.
+  /// If it is not empty: how many of the caller's vertices each vertex of the problem stands for.
   std::span<const Vertex> group_sizes{};
   /// The caller asked for coarsening, and so expects a bounded time even if the graph was too small for it.
   bool hurried = false;

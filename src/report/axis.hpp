@@ -38,6 +38,10 @@ struct Axis {
   }
 };
 
+/// Round values on a logarithmic axis, as their logarithms: 1, 2, 5, 10... or fewer or finer, to suit its
+/// range.
+std::vector<double> logarithmic_ticks(const Axis& axis);
+
 inline Axis across_from(double low, double high) { return {low, high, 60, 440}; }
 inline Axis up_from(double low, double high) { return {low, high, 206, 12}; }
 
@@ -50,6 +54,8 @@ struct Chart {
   std::string caption;
   /// The vertical axis has whole numbers only.
   bool counts = false;
+  /// It has the logarithms of its values.
+  bool logarithmic = false;
 
   /// Draws all but the marks and the horizontal axis's ticks.
   void open(Markup& page) const;

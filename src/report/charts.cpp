@@ -7,31 +7,52 @@
 
 namespace commdet::report {
 
-void draw_sizes(Markup& page, const Sketch& sketch) {
-  constexpr std::int64_t kMostBars = 120;
+namespace {
+
+constexpr Vertex kMostBars = 120;
+
+void put_bar(Markup& page, const Sketch& sketch, const Chart& chart, Vertex rank, double left, double right,
+             const std::string& colour) {
+  const Vertex size = sketch.digest.sizes[rank];
+  const double top = std::min(chart.y(chart.logarithmic ? std::log10(size) : size), chart.y.from - 1);
+  page.print(
+      R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"><title>Community {}: {}</title></rect>)",
+      left, top, right - left, chart.y.from - top, colour, as_text(sketch.name_of(rank)), counted(size));
+}
+
+/// Both axes are logarithmic, so that a few large communities show beside thousands of tiny ones. A bar
+/// stands for all ranks up to the next bar's.
+void draw_many_sizes(Markup& page, const Sketch& sketch) {
   const std::vector<Vertex>& sizes = sketch.digest.sizes;
-  const std::int64_t count = std::ssize(sizes);
-  if (count == 0) return;
-  const std::int64_t bars = std::min(count, kMostBars);
-  const Axis x = across_from(-0.5, static_cast<double>(count) - 0.5);
-  const Axis y = up_from(0, sizes[0]);
-  const Chart chart{"sizes",
-                    "Vertices in each community",
-                    x,
-                    y,
-                    bars < count ? "rank by size, sampled evenly" : "rank by size",
-                    true};
+  const Axis x = across_from(0, std::log10(static_cast<double>(sizes.size()) + 1));
+  const Axis y = up_from(-0.25, std::max(std::log10(sizes[0]), 1.0));
+  const Chart chart{
+      "sizes", "Vertices in each community", x, y, "rank by size; both scales are logarithmic", true, true};
+  chart.open(page);
+  for (const double tick : logarithmic_ticks(x))
+    chart.put_tick(page, tick, counted(std::llround(std::pow(10, tick))));
+  const double growth = std::pow(10, x.high / kMostBars);
+  for (Vertex rank = 0, next = 0; rank < std::ssize(sizes); rank = next) {
+    next =
+        static_cast<Vertex>(std::min(std::ceil((rank + 1) * growth) - 1, static_cast<double>(sizes.size())));
+    put_bar(page, sketch, chart, rank, x(std::log10(rank + 1.0)), x(std::log10(next + 1.0)),
+            sketch.colour_of(next == rank + 1 ? rank : 0));
+  }
+  Chart::close(page);
+}
+
+}  // namespace
+
+void draw_sizes(Markup& page, const Sketch& sketch) {
+  const std::vector<Vertex>& sizes = sketch.digest.sizes;
+  if (sizes.empty()) return;
+  if (sizes.size() > kMostBars) return draw_many_sizes(page, sketch);
+  const Axis x = across_from(-0.5, static_cast<double>(sizes.size()) - 0.5);
+  const Chart chart{"sizes", "Vertices in each community", x, up_from(0, sizes[0]), "rank by size", true};
   chart.open(page);
   chart.put_whole_ticks(page);
-  const double pitch = (x.to - x.from) / static_cast<double>(bars);
-  for (std::int64_t bar = 0; bar < bars; ++bar) {
-    const auto rank = static_cast<Vertex>(bar * count / bars);
-    const double top = std::min(y(sizes[rank]), y.from - 1);
-    page.print(
-        R"(<rect x="{:.1f}" y="{:.1f}" width="{:.1f}" height="{:.1f}" fill="{}"><title>Community {}: {}</title></rect>)",
-        x.from + pitch * (static_cast<double>(bar) + 0.1), top, 0.8 * pitch, y.from - top,
-        sketch.colour_of(bars < count ? 0 : rank), as_text(sketch.name_of(rank)), counted(sizes[rank]));
-  }
+  for (Vertex rank = 0; rank < std::ssize(sizes); ++rank)
+    put_bar(page, sketch, chart, rank, x(rank - 0.4), x(rank + 0.4), sketch.colour_of(rank));
   Chart::close(page);
 }
 

@@ -27,8 +27,7 @@ struct Digest {
 
   /// Without the loops.
   std::int64_t edges = 0;
-  /// Each vertex's edge weight, and its community; its largest, if they overlap.
-  std::vector<double> degrees;
+  /// Each vertex's community; its largest, if they overlap. Only there does it count towards `largest`.
   std::vector<Vertex> home;
   /// Of all communities.
   std::vector<Vertex> ids;

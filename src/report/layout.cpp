@@ -74,21 +74,43 @@ void relax(Scene& scene, double gap, const Stiffness& stiffness_of) {
   for (int pass = 0; pass < kSeparations; ++pass) separate(scene, gap);
 }
 
-/// The largest communities, each with its heaviest few links; all of them would hide the structure.
-Scene scene_of_communities(const Digest& digest) {
+/// The ranks of the largest communities, without those whose links reach only a tiny part of the graph. Real
+/// graphs have hundreds of such components, which would leave no room for the rest.
+std::vector<Vertex> worth_drawing(const Digest& digest) {
+  constexpr double kLeastShareOfTheLargest = 0.01;
+  std::vector<Vertex> component(digest.largest.size());
+  std::iota(component.begin(), component.end(), 0);
+  std::vector<Vertex> ranks = component;
+  for (const Link& link : digest.links) {
+    const Vertex joined = component[link.first];
+    const Vertex kept = component[link.second];
+    if (joined != kept) std::ranges::replace(component, joined, kept);
+  }
+  std::vector<double> sizes(component.size());
+  for (const Vertex rank : ranks) sizes[component[rank]] += digest.sizes[rank];
+  const double least = kLeastShareOfTheLargest * std::ranges::max(sizes);
+  std::erase_if(ranks, [&](Vertex rank) { return sizes[component[rank]] < least; });
+  return ranks;
+}
+
+/// These communities, each with its heaviest few links; all of them would hide the structure.
+Scene scene_of_communities(const Digest& digest, std::vector<Vertex> ranks) {
   constexpr int kLinksEach = 3;
   constexpr double kGap = 0.5;
-  const auto shown = static_cast<Vertex>(digest.largest.size());
-  const double mean_size = std::accumulate(digest.sizes.begin(), digest.sizes.begin() + shown, 0.0) / shown;
-  Scene scene;
-  for (Vertex rank = 0; rank < shown; ++rank) {
-    scene.places.push_back(on_spiral(rank));
+  double members = 0;
+  for (const Vertex rank : ranks) members += digest.sizes[rank];
+  const double mean_size = members / static_cast<double>(ranks.size());
+  Scene scene{.communities = std::move(ranks)};
+  std::vector<Vertex> disc_of(digest.largest.size(), -1);
+  for (const Vertex rank : scene.communities) {
+    disc_of[rank] = static_cast<Vertex>(scene.places.size());
+    scene.places.push_back(on_spiral(disc_of[rank]));
     scene.radii.push_back(0.15 + 0.45 * std::sqrt(digest.sizes[rank] / mean_size));
-    scene.communities.push_back(rank);
   }
   std::vector<int> links(digest.largest.size());
-  for (const Link& link : digest.links) {
-    if (std::min(links[link.first]++, links[link.second]++) < kLinksEach) scene.links.push_back(link);
+  for (const auto& [first, second, weight] : digest.links) {
+    if (disc_of[first] >= 0 && std::min(links[first]++, links[second]++) < kLinksEach)
+      scene.links.push_back({disc_of[first], disc_of[second], weight});
   }
   relax(scene, kGap, [&](const Link& link) {
     return 0.05 + 0.3 * std::sqrt(share_of(link.weight, digest.links[0].weight));
@@ -96,20 +118,35 @@ Scene scene_of_communities(const Digest& digest) {
   return scene;
 }
 
+/// An arc or a loop counts at both its ends.
+std::vector<double> degrees_of(const GraphView& graph) {
+  std::vector<double> degrees(graph.vertices());
+  for (Vertex v = 0; v < graph.vertices(); ++v) {
+    for_each_arc(graph, v, [&](Vertex u, double weight) {
+      degrees[v] += weight;
+      if (graph.directed || u == v) degrees[u] += weight;
+    });
+  }
+  return degrees;
+}
+
 /// Vertices start around their community's position, and edges between communities attract less.
 Scene scene_of_vertices(const GraphView& graph, const Digest& digest) {
   constexpr double kGap = 0.15;
-  const std::vector<Point> centres = scene_of_communities(digest).places;
+  std::vector<Vertex> ranks(digest.largest.size());
+  std::iota(ranks.begin(), ranks.end(), 0);
+  const std::vector<Point> centres = scene_of_communities(digest, std::move(ranks)).places;
+  const std::vector<double> degrees = degrees_of(graph);
   const auto vertices = static_cast<double>(graph.vertices());
   const double spread = std::sqrt(vertices / static_cast<double>(centres.size()));
-  const double volume = std::accumulate(digest.degrees.begin(), digest.degrees.end(), 0.0);
+  const double volume = std::accumulate(degrees.begin(), degrees.end(), 0.0);
   std::vector<std::size_t> placed(digest.sizes.size());
   Scene scene{.of_vertices = true, .communities = digest.home};
   for (Vertex v = 0; v < graph.vertices(); ++v) {
     const auto home = static_cast<std::size_t>(digest.home[v]);
     scene.places.push_back((home < centres.size() ? centres[home] : on_spiral(home)) * spread +
                            on_spiral(placed[home]++));
-    const double times_the_mean = vertices * share_of(digest.degrees[v], volume);
+    const double times_the_mean = vertices * share_of(degrees[v], volume);
     scene.radii.push_back(std::min(2.0, 0.08 + 0.2 * std::pow(times_the_mean, 0.7)));
     for_each_arc(graph, v, [&](Vertex u, double weight) {
       if (u < v || (graph.directed && u > v)) scene.links.push_back({v, u, weight});
@@ -150,7 +187,8 @@ Scene scene_of(const GraphView& graph, const Digest& digest) {
   constexpr std::int64_t kMostEdges = 8000;
   if (graph.vertices() == 0) return {};
   const bool small = graph.vertices() <= kMostVertices && digest.edges <= kMostEdges;
-  Scene scene = small ? scene_of_vertices(graph, digest) : scene_of_communities(digest);
+  Scene scene =
+      small ? scene_of_vertices(graph, digest) : scene_of_communities(digest, worth_drawing(digest));
   fit_to_pixels(scene);
   return scene;
 }

@@ -10,21 +10,24 @@ namespace {
 /// The options that shaped the result, such as "leiden, bipartite, resolution 1, seed 0".
 std::string describe_settings(const Run& run) {
   const Options& options = run.options;
-  std::string text = api::word_for(api::kMethods, options.method);
+  std::string text = run.seconds ? api::word_for(api::kMethods, options.method) : "A given partition";
   if (options.overlap) text += " with overlap";
   if (options.polish) text += " with polish";
   if (options.bipartite) text += ", bipartite";
   if (!options.layers.empty())
     text += fmt::format(", {} layers of which this page shows the first", options.layers.size() + 1);
+  if (options.min_size) text += fmt::format(", least size {}", *options.min_size);
   if (options.max_size) text += fmt::format(", size limit {:g}", *options.max_size);
   if (options.consensus) text += fmt::format(", consensus of {} runs", *options.consensus);
-  return text + fmt::format(", resolution {:g}, seed {}", run.result.resolution, options.seed);
+  text += fmt::format(", resolution {:g}", run.result.resolution);
+  if (!run.seconds) return text;
+  return text + fmt::format(", seed {}: {:.3g} s on {}", options.seed, *run.seconds,
+                            api::word_for(api::kBackends, run.result.backend));
 }
 
 void write_summary(Markup& page, const Sketch& sketch) {
   const Run& run = sketch.run;
-  page.print("<p>{}: {:.3g} s on {}, with commdet {}</p>\n", describe_settings(run), run.seconds,
-             api::word_for(api::kBackends, run.result.backend), version());
+  page.print("<p>{}, with commdet {}</p>\n", describe_settings(run), version());
   if (!run.reading.empty()) page.print("<p>Read as: {}.</p>\n", write::as_xml(run.reading));
   page.put("<dl>");
   put_figure(page, "Vertices", counted(run.graph.vertices()));
@@ -58,7 +61,9 @@ void write_members(Markup& page, const Sketch& sketch) {
       "community takes the largest part of the rest. The best connected have most weight "
       "inside.</p>\n<table><tr>"
       "<th>Community</th><th>Vertices</th><th>Inside</th><th>Closest</th>{}<th>Best connected</th></tr>\n",
-      shown < std::ssize(digest.sizes) ? fmt::format("The {} largest. ", shown) : "",
+      (shown < std::ssize(digest.sizes) ? fmt::format("The {} largest. ", shown) : "") +
+          (sketch.run.result.overlapping.empty() ? ""
+                                                 : "Weights count a vertex in its largest community only. "),
       has_confidence ? "<th>Confidence</th>" : "");
   const auto badge = [&](Vertex rank) {
     return fmt::format(R"(<i style="background:{}"></i>{})", sketch.colour_of(rank),

@@ -159,18 +159,21 @@ void draw_names(Markup& page, const Sketch& sketch) {
   Lettering lettering(page, scene);
   for (Vertex turn = 0; turn < std::ssize(discs); ++turn) {
     const Vertex disc = discs[turn];
-    const std::string name =
-        shortened(scene.of_vertices ? sketch.run.name_of(disc) : sketch.name_of(disc), kLongestName);
+    const std::string name = shortened(
+        scene.of_vertices ? sketch.run.name_of(disc) : sketch.name_of(scene.communities[disc]), kLongestName);
     if (!lettering.put_inside(disc, name)) lettering.put_beside(disc, name, turn < hubs);
   }
   page.put("</g>");
 }
 
-void draw_scene(Markup& page, const Sketch& sketch, std::string_view attributes) {
+/// `backdrop` goes under all else.
+void draw_scene(Markup& page, const Sketch& sketch, std::string_view attributes,
+                std::string_view backdrop = {}) {
   const Scene& scene = sketch.scene;
   page.print(R"(<svg {} viewBox="0 0 {} {}" role="img" aria-label="{}">)", attributes, Scene::kWidth,
              scene.height,
              scene.of_vertices ? "The graph, coloured by community" : "The graph of communities");
+  page.put(backdrop);
   draw_links(page, sketch);
   draw_discs(page, sketch);
   draw_names(page, sketch);
@@ -193,8 +196,9 @@ void draw_graph(Markup& page, const Sketch& sketch) {
     page.print(
         "<h2>Graph of communities</h2><p>A disc for each{}, growing with its size, and a line for each of "
         "its "
-        "three heaviest links.</p>",
-        discs < sketch.digest.sizes.size() ? fmt::format(" of the {} largest", discs) : "");
+        "three heaviest links.{}</p>",
+        discs < sketch.digest.sizes.size() ? fmt::format(" of the {} largest", discs) : "",
+        discs < sketch.digest.largest.size() ? " Tiny components are left out." : "");
   }
   draw_scene(page, sketch, R"(id="graph")");
 }
@@ -205,6 +209,18 @@ std::string picture(const Run& run) {
   draw_scene(
       svg, Sketch{run},
       R"(xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" style="max-width:960px;background:#fff")");
+  return svg.text();
+}
+
+std::string figure(const Run& run) {
+  const Sketch sketch{run};
+  Markup svg;
+  svg.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+  draw_scene(
+      svg, sketch,
+      fmt::format(R"(xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" width="{}" height="{}")",
+                  Scene::kWidth, sketch.scene.height),
+      R"(<rect width="100%" height="100%" fill="#fff"/>)");
   return svg.text();
 }
 

@@ -5,27 +5,6 @@
 namespace commdet::report {
 namespace {
 
-/// Round values on a logarithmic axis, as their logarithms: 1, 2, 5, 10... or fewer or finer, to suit its
-/// range.
-std::vector<double> logarithmic_ticks(const Axis& axis) {
-  constexpr double kRounding = 1e-9;
-  const double decades = axis.high - axis.low;
-  if (decades > 2.5) return axis.ticks(1);
-  std::vector<double> ticks;
-  if (decades < 1) {
-    for (const double tick : Axis{std::pow(10, axis.low), std::pow(10, axis.high)}.ticks())
-      ticks.push_back(std::log10(tick));
-    return ticks;
-  }
-  for (auto decade = static_cast<int>(std::floor(axis.low)); decade <= axis.high + kRounding; ++decade) {
-    for (const double digit : {1, 2, 5}) {
-      const double tick = decade + std::log10(digit);
-      if (tick >= axis.low - kRounding && tick <= axis.high + kRounding) ticks.push_back(tick);
-    }
-  }
-  return ticks;
-}
-
 /// A step for each partition, with the recommended one marked.
 template <class Value>
 void draw_steps(Markup& page, const Profile& profile, const Chart& chart, const Value& value_of) {

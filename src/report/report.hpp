@@ -20,19 +20,25 @@ struct Run {
   const Options& options;
   /// With its labels. For leiden, its levels add a chart.
   const Result& result;
-  double seconds = 0;
+  /// What the search took; nothing for a partition that was given.
+  std::optional<double> seconds{};
   /// How the graph was read, if that is known.
   std::string reading{};
   std::stop_token stop{};
   /// What the community with an id is called.
   std::function<std::string(Vertex)> name_of_community = [](Vertex id) { return std::to_string(id); };
+  /// With 0, all.
+  int threads = 0;
 };
 
-/// Throws Cancelled, as picture() does.
+/// This and the next two throw Cancelled, and InvalidInput for a faulty graph.
 std::string page(const Run& run);
 
 /// The page's drawing of the graph, which needs no style sheet. Empty for a graph with no vertices.
 std::string picture(const Run& run);
+
+/// The same as a file of its own.
+std::string figure(const Run& run);
 
 /// The count and the stability against the resolution, and the table of partitions.
 std::string profile_page(const std::string& title, const Profile& profile, const std::string& reading = {});

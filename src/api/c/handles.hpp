@@ -32,6 +32,7 @@ struct commdet_options {
   /// What the spans in `search` point to.
   std::map<std::string, std::vector<commdet::Vertex>> integers;
   std::map<std::string, std::vector<double>> reals;
+  std::vector<std::vector<commdet::Vertex>> levels{};
   std::vector<commdet::GraphView> layers;
 
   /// Throws InvalidInput if they ask for another context than one with these options.

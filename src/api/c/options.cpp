@@ -16,12 +16,15 @@ constexpr std::pair<std::string_view, ContextField> kContextFields[] = {
     {"memory_limit", &ContextOptions::memory_limit},
     {"device", &ContextOptions::device}};
 
+using Levels = std::span<const std::vector<Vertex>>;
+
 template <class Value>
 const char* setter_of() {
   if (std::is_enum_v<Value>) return "commdet_options_set_word";
   if (std::is_integral_v<Value>) return "commdet_options_set_integer";
   if (std::is_floating_point_v<Value>) return "commdet_options_set_real";
-  if (std::is_same_v<Value, std::span<const Vertex>>) return "commdet_options_set_integers";
+  if (std::is_same_v<Value, std::span<const Vertex>> || std::is_same_v<Value, Levels>)
+    return "commdet_options_set_integers";
   if (std::is_same_v<Value, std::span<const double>>) return "commdet_options_set_reals";
   return std::is_same_v<Value, std::span<Vertex>> ? "commdet_options_set_device_labels"
                                                   : "commdet_options_add_layer";
@@ -45,6 +48,9 @@ void assign(commdet_options& options, const std::string& name, Field& field, con
     field = options.integers[name] = std::vector(value.begin(), value.end());
   } else if constexpr (std::is_same_v<Value, Given> && std::is_same_v<Given, std::span<const double>>) {
     field = options.reals[name] = std::vector(value.begin(), value.end());
+  } else if constexpr (std::is_same_v<Value, Levels> && std::is_same_v<Given, std::span<const Vertex>>) {
+    value.empty() ? options.levels.clear() : options.levels.push_back({value.begin(), value.end()});
+    field = options.levels;
   } else {
     throw InvalidInput(name + " is set with " + setter_of<Value>());
   }

@@ -31,6 +31,7 @@ commdet_status commdet_result_number(const commdet_result* result, const char* n
                                                              {"quality", found.quality},
                                                              {"resolution", found.resolution},
                                                              {"gap", found.gap},
+                                                             {"highest_id", found.highest_id},
                                                              {"timed_out", found.timed_out},
                                                              {"proven", found.proven},
                                                              {"cuda", found.backend == Backend::cuda},
@@ -47,6 +48,7 @@ commdet_status commdet_result_integers(const commdet_result* result, const char*
     const auto arrays = c::field_named<Arrays>(name, {{"labels", Arrays(&found.labels, 1)},
                                                       {"appeared", Arrays(&found.changes.appeared, 1)},
                                                       {"vanished", Arrays(&found.changes.vanished, 1)},
+                                                      {"changed", found.changed},
                                                       {"levels", found.levels},
                                                       {"overlapping", found.overlapping}});
     if (index < 0 || index >= std::ssize(arrays))
@@ -61,6 +63,7 @@ commdet_status commdet_result_reals(const commdet_result* result, const char* na
   return c::status_of(error, [&] {
     const Result& found = c::given(result, "result").found;
     c::hand_out(c::field_named<std::span<const double>>(name, {{"confidence", found.confidence},
+                                                               {"stability", found.stability},
                                                                {"quality_by_step", found.quality_by_step},
                                                                {"dendrogram", result->linkage_matrix}}),
                 values, count);

@@ -7,6 +7,8 @@
 #include "io/graph_file.hpp"
 #include "io/labels.hpp"
 #include "io/text/decoder.hpp"
+#include "io/vertex_sets.hpp"
+#include "io/write/communities.hpp"
 #include "io/write/dendrogram.hpp"
 #include "io/write/graphs.hpp"
 #include "io/write/vertices.hpp"
@@ -72,6 +74,15 @@ void require_result_of(const VertexNames& names, const Result& result) {
   }
 }
 
+void require_tables_of(const VertexNames& names, const Result& result, const Tables& tables) {
+  require_result_of(names, result);
+  require_as_many(std::ssize(tables.vertices), "rows of vertices", names);
+  for (const CommunityRow& row : tables.communities) {
+    if (std::ranges::any_of(row.central, [&](Vertex v) { return v < 0 || v >= names.size(); }))
+      throw InvalidInput("a community has a central member without a name");
+  }
+}
+
 void require_dendrogram_of(const VertexNames& names, std::span<const Merge> merges) {
   if (std::ssize(merges) != std::max(names.size() - 1, 0))
     throw InvalidInput(fmt::format("the result has no dendrogram of {} vertices", names.size()));
@@ -129,7 +140,9 @@ std::optional<Vertex> VertexNames::find(std::string_view name) const {
 
 NamedGraph read_graph(const std::string& path, const ReadOptions& options) {
   return api::guarded([&] {
-    read::NamedGraph found = read::read_graph(path, options_for_reader(options));
+    const read::Options settings = options_for_reader(options);
+    read::NamedGraph found = read::read_graph(path, settings);
+    if (!options.vertices.empty()) read::add_vertices(found, options.vertices, settings);
     return NamedGraph{std::move(found.graph), VertexNamesAccess::around(std::move(found.names)),
                       std::move(found.notes)};
   });
@@ -160,6 +173,29 @@ void write_levels(const std::string& path, const VertexNames& names, const Resul
   write_file(path, write::kTableForms, options, [&](write::Output& output) {
     write::write_levels(output, VertexNamesAccess::inside(names), result.levels, {});
   });
+}
+
+void write_community_table(const std::string& path, const VertexNames& names, const Result& result,
+                           const Tables& tables, const WriteOptions& options) {
+  require_tables_of(names, result, tables);
+  write_file(path, write::kTableForms, options, [&](write::Output& output) {
+    write::write_community_table(output, VertexNamesAccess::inside(names), result, tables, {});
+  });
+}
+
+void write_vertex_table(const std::string& path, const VertexNames& names, const Result& result,
+                        const Tables& tables, const WriteOptions& options) {
+  require_tables_of(names, result, tables);
+  write_file(path, write::kTableForms, options, [&](write::Output& output) {
+    write::write_vertex_table(output, VertexNamesAccess::inside(names), result.labels, tables, {});
+  });
+}
+
+void write_community_graph(const std::string& path, const Tables& tables) {
+  if (tables.graph.vertices() > std::ssize(tables.communities))
+    throw InvalidInput("the graph of communities has a vertex without a row");
+  write_file(path, write::kLabelForms, {},
+             [&](write::Output& output) { write::write_community_graph(output, tables, {}); });
 }
 
 void write_dendrogram(const std::string& path, const VertexNames& names, const Result& result) {

@@ -56,7 +56,7 @@ class EdgeListReader {
       input_.note(*note);
     names_.keep_those_of_all(ranks_, draft_.edges(), draft_.team());
     note_rounded_ids();
-    Names names = names_.finish(draft_.edges(), draft_.team());
+    Names names = names_.finish(draft_.edges(), draft_.team(), input_.is_copy());
     add_notes(names);
     return names;
   }

@@ -1,4 +1,6 @@
 // GML, after Himsolt, "GML: A portable Graph File Format": nested lists of keys and values.
+#include "io/formats/gml.hpp"
+
 #include <functional>
 
 #include "io/formats/formats.hpp"
@@ -8,33 +10,49 @@
 namespace commdet::read {
 namespace {
 
-class GmlReader {
+class GmlParser {
  public:
-  explicit GmlReader(Draft& draft) : draft_(draft), input_(draft.input()), tokens_(input_), roster_(draft) {}
+  using Value = std::optional<std::string>;
+  /// Is given each key, with the first token of its value at hand. Returns whether it has read a list.
+  using Handler = std::function<bool(const std::string& key, bool list)>;
 
-  Names read() {
+  explicit GmlParser(Input& input) : input_(input), tokens_(input) {}
+
+  [[nodiscard]] const GmlTokens& tokens() const { return tokens_; }
+
+  /// Reads the file, and hands on the keys of its first graph.
+  void read_graph(const Handler& handle) {
     int graphs = 0;
     read_list(0, [&](const std::string& key, bool list) {
       if (key != "graph" || !list || ++graphs > 1) return false;
-      read_graph();
+      read_list(1, handle);
       return true;
     });
     if (graphs == 0)
       throw fault("there is no 'graph [ ... ]'; if this is not GML, --format names the format");
     if (graphs > 1) input_.note("only the first of ", graphs, " graphs was read");
-    draft_.name_weight_attribute(has_weight_key_ ? "weight" : "value");
-    return roster_.finish(Naming::label);
   }
 
- private:
-  using Kind = GmlTokens::Kind;
-  using Value = std::optional<std::string>;
-  /// Is given each key, with the first token of its value at hand. Returns whether it has read a list.
-  using Handler = std::function<bool(const std::string& key, bool list)>;
-
-  template <class... Parts>
-  [[nodiscard]] InvalidInput fault(const Parts&... parts) const {
-    return input_.error_at(tokens_.line(), parts...);
+  GmlNode read_node(std::span<const std::string> attributes = {}) {
+    const std::int64_t line = tokens_.line();
+    Value id;
+    Value label;
+    Value name;
+    Value value;
+    read_list(2, [&](const std::string& key, bool list) {
+      if (list) return false;
+      if (key == "id") keep(id, key);
+      if (key == "label") label = tokens_.text();
+      if (key == "name") name = tokens_.text();
+      if (const auto rank = std::ranges::find(attributes, lower_case(key)); rank != attributes.end()) {
+        value = replace_entities(tokens_.text());
+        // Only a more wanted one can take its place.
+        attributes = {attributes.begin(), rank};
+      }
+      return false;
+    });
+    if (!id) throw input_.error_at(line, "a node has no id");
+    return {id_of(*id), replace_entities(label.value_or(name.value_or(""))), value, line};
   }
 
   /// Reads up to the closing bracket, or at depth 0 to the end of the file.
@@ -54,18 +72,6 @@ class GmlReader {
     }
   }
 
-  void read_graph() {
-    bool directed = false;
-    read_list(1, [&](const std::string& key, bool list) {
-      if (key == "directed") directed = !is_one_of(lower_case(tokens_.text()), {"0", "false"});
-      if (!list || (key != "node" && key != "edge")) return false;
-      key == "node" ? read_node() : read_edge();
-      return true;
-    });
-    // Keys come in any order, so this is known only now.
-    draft_.direct_all(directed ? Direction::arc : Direction::undirected);
-  }
-
   void keep(Value& value, const std::string& key) const {
     if (value) throw fault("the key ", excerpt(key), " is repeated");
     value = tokens_.text();
@@ -77,43 +83,62 @@ class GmlReader {
     return number ? std::to_string(*number) : replace_entities(text);
   }
 
-  void read_node() {
-    const std::int64_t line = tokens_.line();
-    Value id;
-    Value label;
-    Value name;
-    read_list(2, [&](const std::string& key, bool list) {
-      if (!list && key == "id") keep(id, key);
-      if (!list && key == "label") label = tokens_.text();
-      if (!list && key == "name") name = tokens_.text();
-      return false;
-    });
-    if (!id) throw input_.error_at(line, "a node has no id");
-    roster_.label(roster_.declare(id_of(*id), line), replace_entities(label.value_or(name.value_or(""))));
+ private:
+  using Kind = GmlTokens::Kind;
+
+  template <class... Parts>
+  [[nodiscard]] InvalidInput fault(const Parts&... parts) const {
+    return input_.error_at(tokens_.line(), parts...);
   }
 
+  Input& input_;
+  GmlTokens tokens_;
+};
+
+class GmlReader {
+ public:
+  explicit GmlReader(Draft& draft) : draft_(draft), input_(draft.input()), gml_(input_), roster_(draft) {}
+
+  Names read() {
+    bool directed = false;
+    gml_.read_graph([&](const std::string& key, bool list) {
+      if (key == "directed") directed = !is_one_of(lower_case(gml_.tokens().text()), {"0", "false"});
+      if (!list || (key != "node" && key != "edge")) return false;
+      key == "node" ? add(gml_.read_node()) : read_edge();
+      return true;
+    });
+    // Keys come in any order, so this is known only now.
+    draft_.direct_all(directed ? Direction::arc : Direction::undirected);
+    draft_.name_weight_attribute(has_weight_key_ ? "weight" : "value");
+    return roster_.finish(Naming::label);
+  }
+
+ private:
+  void add(const GmlNode& node) { roster_.label(roster_.declare(node.id, node.line), node.label); }
+
   void read_edge() {
-    const std::int64_t line = tokens_.line();
+    const std::int64_t line = gml_.tokens().line();
     const std::string& chosen = draft_.options().weight_column;
-    Value source;
-    Value target;
-    Value weight;
-    Value value;
+    GmlParser::Value source;
+    GmlParser::Value target;
+    GmlParser::Value weight;
+    GmlParser::Value value;
     std::int64_t weight_line = line;
-    read_list(2, [&](const std::string& key, bool list) {
+    gml_.read_list(2, [&](const std::string& key, bool list) {
       if (list) return false;
-      if (key == "source" || key == "target") keep(key == "source" ? source : target, key);
+      if (key == "source" || key == "target") gml_.keep(key == "source" ? source : target, key);
       const bool is_weight = chosen.empty() ? lower_case(key) == "weight" : key == chosen;
       if (is_weight || (chosen.empty() && key == "value" && !weight)) {
-        keep(is_weight ? weight : value, key);
-        weight_line = tokens_.line();
+        gml_.keep(is_weight ? weight : value, key);
+        weight_line = gml_.tokens().line();
       } else if (key != "source" && key != "target") {
-        draft_.pass_over(key, to_number(tokens_.text()).has_value());
+        draft_.pass_over(key, to_number(gml_.tokens().text()).has_value());
       }
       return false;
     });
     if (!source || !target) throw input_.error_at(line, "an edge has no ", source ? "target" : "source");
-    const Edge edge{roster_.mention(id_of(*source), line), roster_.mention(id_of(*target), line)};
+    const Edge edge{roster_.mention(GmlParser::id_of(*source), line),
+                    roster_.mention(GmlParser::id_of(*target), line)};
     has_weight_key_ = has_weight_key_ || weight;
     if (!weight && !value) return draft_.add(edge, Direction::unstated);
     draft_.add(edge, Direction::unstated, trimmed(weight ? *weight : *value), weight_line);
@@ -121,7 +146,7 @@ class GmlReader {
 
   Draft& draft_;
   Input& input_;
-  GmlTokens tokens_;
+  GmlParser gml_;
   Roster roster_;
   bool has_weight_key_ = false;
 };
@@ -129,5 +154,16 @@ class GmlReader {
 }  // namespace
 
 Names read_gml(Draft& draft) { return GmlReader(draft).read(); }
+
+std::vector<GmlNode> read_gml_nodes(Input& input, std::span<const std::string> attributes) {
+  std::vector<GmlNode> nodes;
+  GmlParser gml(input);
+  gml.read_graph([&](const std::string& key, bool list) {
+    if (!list || key != "node") return false;
+    nodes.push_back(gml.read_node(attributes));
+    return true;
+  });
+  return nodes;
+}
 
 }  // namespace commdet::read

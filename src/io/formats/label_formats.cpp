@@ -2,9 +2,11 @@
 
 #include <set>
 
+#include "io/formats/gml.hpp"
 #include "io/formats/graphml.hpp"
 #include "io/formats/json.hpp"
 #include "io/formats/xml.hpp"
+#include "io/table/foreign.hpp"
 #include "io/text/fields.hpp"
 #include "io/text/numbers.hpp"
 
@@ -12,16 +14,18 @@ namespace commdet::read {
 namespace {
 
 /// In lower case, the most wanted first.
-std::vector<std::string> attributes_for(VertexValues wanted) {
-  if (wanted == VertexValues::numbers) return {"weight"};
+std::vector<std::string> attributes_for(const ValueQuery& wanted) {
+  if (!wanted.attribute.empty()) return {lower_case(wanted.attribute)};
+  if (wanted.kind == VertexValues::numbers) return {"weight"};
   return {"community",  "cluster", "modularity_class", "modularity class", "partition",
           "membership", "module",  "leiden",           "louvain",          "group"};
 }
 
-void read_graphml_values(Input& input, VertexValues wanted, const TakeValue& take) {
+void read_graphml_values(Input& input, const ValueQuery& wanted) {
+  const TakeValue& take = wanted.take;
   GraphmlQuery query{attributes_for(wanted), {}};
   query.node_value = take;
-  if (wanted == VertexValues::memberships) {
+  if (wanted.kind == VertexValues::memberships && wanted.attribute.empty()) {
     query.node_attributes.insert(query.node_attributes.begin(), "communities");
     query.node_value = [&](std::string_view id, std::string_view value, std::int64_t line) {
       if (query.found_node_attribute != "communities") return take(id, value, line);
@@ -34,8 +38,8 @@ void read_graphml_values(Input& input, VertexValues wanted, const TakeValue& tak
 /// A node goes by its id, or by its label if the graph has only that.
 class GexfValues final : public XmlHandler {
  public:
-  GexfValues(Input& input, const Names& names, VertexValues wanted, const TakeValue& take)
-      : input_(input), names_(names), wanted_(attributes_for(wanted)), take_(take) {}
+  GexfValues(Input& input, const ValueQuery& wanted)
+      : input_(input), names_(wanted.names), wanted_(attributes_for(wanted)), take_(wanted.take) {}
 
   void open(const XmlElement& element) override {
     if (element.name == "attributes") of_nodes_ = element["class"] == "node";
@@ -97,6 +101,40 @@ class GexfValues final : public XmlHandler {
   std::vector<Node> nodes_;
 };
 
+/// Nodes go by their labels, as in reading a graph, unless more of their ids are the graph's names.
+void read_gml_values(Input& input, const ValueQuery& wanted) {
+  const std::vector<GmlNode> nodes = read_gml_nodes(input, attributes_for(wanted));
+  const auto known = [&](std::string GmlNode::*name) {
+    std::set<std::string_view> found;
+    for (const GmlNode& node : nodes) {
+      if (wanted.names.find(node.*name)) found.insert(node.*name);
+    }
+    return found.size();
+  };
+  const bool by_id = wanted.by_id || known(&GmlNode::id) > known(&GmlNode::label);
+  for (const GmlNode& node : nodes) {
+    if (node.value) wanted.take(by_id || node.label.empty() ? node.id : node.label, *node.value, node.line);
+  }
+}
+
+/// A record of a table, or a node of a node-link graph. `number` counts them from 1.
+void take_record(Input& input, const JsonEntry& entry, std::int64_t number, const ValueQuery& wanted) {
+  const JsonValue* vertex = entry.find(entry.find("vertex") != nullptr ? "vertex" : "id");
+  std::vector<const JsonValue*> levels;
+  while (const JsonValue* level = entry.find(heading_of_level(levels.size()))) levels.push_back(level);
+  const JsonValue* value = entry.find(wanted.attribute);
+  const std::vector<std::string> attributes = attributes_for(wanted);
+  for (const std::string& name : attributes) value = value != nullptr ? value : entry.find(name);
+  if (value != nullptr || wanted.kind == VertexValues::numbers) levels.clear();
+  // An attribute need not have a value for each vertex.
+  if (vertex != nullptr && value == nullptr && !wanted.attribute.empty()) return;
+  if (vertex == nullptr || (value == nullptr && levels.empty()))
+    throw input.error_at(entry.line, "record ", number, " has no vertex or no ", attributes.front());
+  wanted.take(vertex->text, (value != nullptr ? value : levels.back())->text, entry.line);
+  for (std::size_t level = 0; wanted.take_finer && level + 1 < levels.size(); ++level)
+    wanted.take_finer(level, levels[level]->text, entry.line);
+}
+
 /// Values without names, each with its line.
 void take_in_order(Input& input, const Names& names, std::span<const Row> values, const TakeValue& take) {
   if (std::ssize(values) != names.size()) {
@@ -112,7 +150,8 @@ void take_in_order(Input& input, const Names& names, std::span<const Row> values
 
 /// Our array of records; an object from vertices to communities; an array of communities, alone or as cdlib's
 /// "communities"; the "nodes" of a node-link graph; or an array of values in the graph's order.
-void read_json_values(Input& input, const Names& names, VertexValues wanted, const TakeValue& take) {
+void read_json_values(Input& input, const ValueQuery& wanted) {
+  const TakeValue& take = wanted.take;
   const std::vector<std::string> attributes = attributes_for(wanted);
   std::vector<std::pair<std::string, Row>> mapping;
   std::vector<Row> in_order;
@@ -131,13 +170,7 @@ void read_json_values(Input& input, const Names& names, VertexValues wanted, con
       for (const auto& member : entry.values) take(word(member.second), std::to_string(elements), entry.line);
       ++elements;
     } else if (entry.kind == JsonEntry::Kind::object && entry.key.value_or("nodes") == "nodes") {
-      const JsonValue* vertex = entry.find(entry.find("vertex") != nullptr ? "vertex" : "id");
-      const auto found = std::ranges::find_if(attributes, [&](const auto& name) { return entry.find(name); });
-      if (vertex == nullptr || found == attributes.end())
-        throw input.error_at(entry.line, "record ", elements + 1, " has no vertex or no ",
-                             attributes.front());
-      take(vertex->text, entry.find(*found)->text, entry.line);
-      ++elements;
+      take_record(input, entry, ++elements, wanted);
     } else if (!entry.key) {
       in_order.push_back({word(entry.values[0].second), entry.line});
     } else if (entry.kind == JsonEntry::Kind::value) {
@@ -145,8 +178,8 @@ void read_json_values(Input& input, const Names& names, VertexValues wanted, con
                            attributes.front(), ", or the lists of members as one array under 'communities'");
     }
   });
-  if (!in_order.empty()) return take_in_order(input, names, in_order, take);
-  if (elements != 0) return;
+  if (!in_order.empty()) return take_in_order(input, wanted.names, in_order, take);
+  if (elements != 0 || !wanted.attribute.empty()) return;
   for (const auto& [name, value] : mapping) take(name, value.text, value.line);
 }
 
@@ -238,7 +271,7 @@ bool has_lone_values(std::string_view text, const Names& names) {
 
 }  // namespace
 
-bool read_label_format(Input& input, const Names& names, VertexValues wanted, const TakeValue& take) {
+bool read_label_format(Input& input, const ValueQuery& query) {
   const std::string_view start = trimmed(input.ahead());
   const std::string_view inside = trimmed(start.substr(std::min<std::size_t>(start.size(), 1)));
   std::string_view first_row;
@@ -249,15 +282,16 @@ bool read_label_format(Input& input, const Names& names, VertexValues wanted, co
                          extension_of(input.name()) == "json");
 
   if (start.starts_with("<?xml") || start.starts_with("<graphml") || start.starts_with("<gexf")) {
-    GexfValues gexf(input, names, wanted, take);
-    start.find("<gexf") < start.find("<graphml") ? parse_xml(input, gexf)
-                                                 : read_graphml_values(input, wanted, take);
+    GexfValues gexf(input, query);
+    start.find("<gexf") < start.find("<graphml") ? parse_xml(input, gexf) : read_graphml_values(input, query);
   } else if (is_array || (start.starts_with('{') && inside.starts_with('"'))) {
-    read_json_values(input, names, wanted, take);
-  } else if (TreeRow::of(first_row)) {
-    read_infomap_tree(input, names, take);
-  } else if (has_lone_values(start, names)) {
-    read_lone_values(input, names, take);
+    read_json_values(input, query);
+  } else if (opens_graph(first_lines(start), "graph", '[')) {
+    read_gml_values(input, query);
+  } else if (query.attribute.empty() && TreeRow::of(first_row)) {
+    read_infomap_tree(input, query.names, query.take);
+  } else if (query.attribute.empty() && has_lone_values(start, query.names)) {
+    read_lone_values(input, query.names, query.take);
   } else {
     return false;
   }

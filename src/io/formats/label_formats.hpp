@@ -5,8 +5,8 @@
 
 namespace commdet::read {
 
-/// Reads GraphML, GEXF, JSON, Infomap's tree, or a value a line as Pajek and METIS write them. Returns false,
-/// having read nothing, if the file is none of these.
-bool read_label_format(Input& input, const Names& names, VertexValues wanted, const TakeValue& take);
+/// Reads GraphML, GEXF, GML, JSON, Infomap's tree, or a value a line as Pajek and METIS write them. Returns
+/// false, having read nothing, if the file is none of these.
+bool read_label_format(Input& input, const ValueQuery& query);
 
 }  // namespace commdet::read

@@ -179,4 +179,14 @@ void refuse_adjacency_lists(const Input& input, std::span<const Row> rows, Shape
   if (lists) refuse(input, "an adjacency list", kIfEdges);
 }
 
+std::vector<std::string> first_lines(std::string_view text) {
+  constexpr std::size_t kLines = 8;
+  std::vector<std::string> lines;
+  while (!text.empty() && lines.size() < kLines) {
+    const std::string_view line = trimmed(take_line(text));
+    if (!line.empty() && !is_comment(line)) lines.push_back(lower_case(line.substr(0, 256)));
+  }
+  return lines;
+}
+
 }  // namespace commdet::read

@@ -19,4 +19,7 @@ void refuse_adjacency_lists(const Input& input, std::span<const Row> rows, Shape
 /// Whether some line starts with the word, and this bracket comes next.
 bool opens_graph(std::span<const std::string> lines, std::string_view word, char bracket);
 
+/// The first lines that are neither blank nor comments, in lower case and shortened.
+std::vector<std::string> first_lines(std::string_view text);
+
 }  // namespace commdet::read

@@ -13,15 +13,16 @@ namespace {
 
 class VertexTable {
  public:
-  VertexTable(Input& input, const Names& names, VertexValues wanted, const TakeValue& take)
-      : input_(input), names_(names), wanted_(wanted), take_(take) {}
+  VertexTable(Input& input, const ValueQuery& query) : input_(input), query_(query) {}
 
   void read() {
     input_.allow_long_lines();
     take_sample();
     if (sample_.empty()) return;
-    shape_ = usual_shape(sample_, std::nullopt);
+    shape_ = usual_shape(sample_, input_.is_copy() ? std::optional(',') : std::nullopt);
     const bool headed = take_usual_header();
+    if (!headed && !query_.attribute.empty())
+      throw InvalidInput(concat(input_.name(), ": there is no column ", excerpt(query_.attribute)));
     lists_ = !headed && wanted_ != VertexValues::numbers && holds_lists();
     if (!lists_) {
       if (!headed) find_header();
@@ -72,7 +73,18 @@ class VertexTable {
     headings_.resize(shape_.columns);
   }
 
-  /// Looks for a row with the usual names of both columns.
+  /// The columns of the row at hand that its headings settle: the one that the user named, or all levels.
+  [[nodiscard]] std::vector<std::size_t> named_columns() const {
+    std::vector<std::size_t> found;
+    if (!query_.attribute.empty()) {
+      if (const auto column = fields_.find({lower_case(query_.attribute)})) found.push_back(*column);
+    } else if (wanted_ != VertexValues::numbers && !fields_.find({"community"})) {
+      while (const auto column = fields_.find({heading_of_level(found.size())})) found.push_back(*column);
+    }
+    return found;
+  }
+
+  /// Looks for a row with the usual names of both columns, or with those that settle the values' column.
   bool take_usual_header() {
     for (std::size_t row = 0; row < std::min(sample_.size(), kMostTitleRows + 1); ++row) {
       const char separator = guess_separator(sample_[row].text);
@@ -84,8 +96,11 @@ class VertexTable {
         vertex = vertex || heading.vertex_rank();
         value = value || heading.community_rank() || lower_case(heading.text()) == "label";
       }
-      if (!vertex || !value) continue;
+      const bool usual = (vertex && value) || input_.is_copy();
+      if (named_columns().empty() && (!usual || !query_.attribute.empty())) continue;
       take_header(row);
+      const std::size_t unheaded = headings_.size() > fields_.size() && headings_[0] != fields_[0] ? 1 : 0;
+      for (const std::size_t column : named_columns()) named_.push_back(column + unheaded);
       return true;
     }
     return false;
@@ -146,7 +161,8 @@ class VertexTable {
           (headings_.empty() ? column.is_index() && known[1] >= mine : column.heading.is_blank());
       const bool outnumbered =
           3 * mine < 2 * most && (columns.size() > 2 || columns[1 - column.position].is_unique());
-      return std::tuple(column.heading.community_rank().has_value(), !enough, !all && columns.size() > 2,
+      return std::tuple(std::ranges::count(named_, column.position),
+                        column.heading.community_rank().has_value(), !enough, !all && columns.size() > 2,
                         column.heading.vertex_rank().value_or(INT32_MAX), outnumbered, numbers_rows);
     };
     return std::ranges::min_element(columns, {}, order)->position;
@@ -222,6 +238,10 @@ class VertexTable {
     if (body().empty()) return;
     const std::vector<Column> columns = describe();
     vertex_ = vertex_column(columns);
+    if (!named_.empty()) {
+      value_ = named_.back();
+      return;
+    }
     std::vector<std::pair<std::pair<int, int>, std::size_t>> others;
     for (const Column& column : columns) {
       if (column.position != vertex_) others.emplace_back(value_order(column), column.position);
@@ -247,6 +267,9 @@ class VertexTable {
   void add(const Row& row) {
     if (row.text == header_) return;
     const bool split = fields_.split(row.text, shape_.separator);
+    // An attribute need not have a value for each vertex.
+    if (split && !query_.attribute.empty() && (fields_[value_].empty() || is_missing_mark(fields_[value_])))
+      return;
     const bool whole = split && (lists_ || (fields_.size() <= shape_.columns && !fields_[vertex_].empty() &&
                                             !fields_[value_].empty()));
     // A vertex's name may start as a comment does.
@@ -255,15 +278,20 @@ class VertexTable {
       throw input_.error_at(row.line, "expected a vertex and its ", value_word(), " but found ",
                             excerpt(row.text));
     const std::string_view value = fields_[value_];
-    if (!lists_) return take_(unguarded(fields_[vertex_]), value.substr(is_guarded(value) ? 1 : 0), row.line);
+    if (!lists_) {
+      query_.take(unguarded(fields_[vertex_]), value.substr(is_guarded(value) ? 1 : 0), row.line);
+      for (std::size_t level = 0; query_.take_finer && level + 1 < named_.size(); ++level)
+        query_.take_finer(level, fields_[named_[level]], row.line);
+      return;
+    }
     const std::string community = std::to_string(communities_++);
-    for (std::size_t i = 0; i < fields_.size(); ++i) take_(unguarded(fields_[i]), community, row.line);
+    for (std::size_t i = 0; i < fields_.size(); ++i) query_.take(unguarded(fields_[i]), community, row.line);
   }
 
   Input& input_;
-  const Names& names_;
-  VertexValues wanted_;
-  const TakeValue& take_;
+  const ValueQuery& query_;
+  const Names& names_ = query_.names;
+  VertexValues wanted_ = query_.kind;
   std::vector<Row> sample_;
   /// The first row of the sample that follows any title and header.
   std::size_t first_ = 0;
@@ -273,14 +301,14 @@ class VertexTable {
   std::vector<std::string> headings_;
   std::size_t vertex_ = 0;
   std::size_t value_ = 1;
+  /// See named_columns(). The last holds the values.
+  std::vector<std::size_t> named_;
   bool lists_ = false;
   std::int64_t communities_ = 0;
 };
 
 }  // namespace
 
-void read_vertex_table(Input& input, const Names& names, VertexValues wanted, const TakeValue& take) {
-  VertexTable(input, names, wanted, take).read();
-}
+void read_vertex_table(Input& input, const ValueQuery& query) { VertexTable(input, query).read(); }
 
 }  // namespace commdet::read

@@ -16,7 +16,10 @@ namespace commdet::read {
 void Bytes::Close::operator()(gzFile_s* file) const { gzclose(file); }
 
 Bytes::Bytes(const Part& part, std::stop_token stop)
-    : name_(part.path == "-" ? "standard input" : part.path),
+    : path_(part.path),
+      name_(!part.name.empty() ? part.name
+            : part.path == "-" ? "standard input"
+                               : part.path),
       begin_(part.begin),
       end_(part.end),
       left_(end_ - begin_),
@@ -35,8 +38,8 @@ Bytes::Bytes(const Part& part, std::stop_token stop)
 
 std::size_t Bytes::size() const {
   std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(name_, error);
-  return error || gzdirect(file_.get()) == 0 ? 0 : std::min<std::size_t>(size, end_) - begin_;
+  const std::uintmax_t size = std::filesystem::file_size(path_, error);
+  return error || path_ == "-" || gzdirect(file_.get()) == 0 ? 0 : std::min<std::size_t>(size, end_) - begin_;
 }
 
 std::size_t Bytes::read(char* to, std::size_t count) {

@@ -10,12 +10,24 @@ struct gzFile_s;  // NOLINT(readability-identifier-naming)
 
 namespace commdet::read {
 
+/// A file to read; "-" is standard input.
+struct Source {
+  Source(std::string file, std::string original = {})
+      : path(std::move(file)), stands_for(std::move(original)) {}
+
+  std::string path;
+  /// If the file is a binary table's copy, as CSV in UTF-8 with a header: that table's name, for messages.
+  std::string stands_for;
+};
+
 /// A file, or some whole lines of one that is not gzipped.
 struct Part {
   std::string path;
   std::size_t begin = 0;
   std::size_t end = SIZE_MAX;
   std::int64_t lines_before = 0;
+  /// For messages, if it is not the path.
+  std::string name{};
 };
 
 class Bytes {
@@ -34,6 +46,7 @@ class Bytes {
     void operator()(gzFile_s* file) const;
   };
 
+  std::string path_;
   std::string name_;
   std::size_t begin_;
   std::size_t end_;

@@ -24,7 +24,7 @@ void refuse_archives(const std::string& name, std::string_view start) {
   if (start.starts_with("\x28\xb5\x2f\xfd")) kind = "zstd data";
   if (start.starts_with("BZh") && start.size() > 10 && start.substr(4, 6) == "1AY&SY") kind = "bzip2 data";
   if (start.starts_with("PAR1") && start.find('\0') != std::string_view::npos)
-    kind = "Parquet, which commdet reads from Python";
+    kind = "Parquet, which commdet-gpu and Python read from a file or a folder";
   if (start.starts_with("ARROW1\0"sv) || start.starts_with("FEA1\0"sv))
     kind = "Feather, which commdet reads from Python";
   if (start.starts_with("\x93NUMPY")) kind = "a NumPy array";

@@ -5,9 +5,11 @@
 
 namespace commdet::read {
 
-Input::Input(const std::string& path, std::string encoding, std::stop_token stop)
-    : encoding_(std::move(encoding)), stop_(std::move(stop)) {
-  open({path});
+Input::Input(const Source& source, std::string encoding, std::stop_token stop)
+    : is_copy_(!source.stands_for.empty()),
+      encoding_(is_copy_ ? "UTF-8" : std::move(encoding)),
+      stop_(std::move(stop)) {
+  open({.path = source.path, .name = source.stands_for});
 }
 
 void Input::open(const Part& part) {

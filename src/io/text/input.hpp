@@ -15,10 +15,12 @@ class Input {
   /// This many bytes after the end of any text may be read. The first is an LF.
   static constexpr std::size_t kPadding = 32;
 
-  /// "-" is standard input. Throws InvalidInput, and Cancelled once `stop` is set.
-  explicit Input(const std::string& path, std::string encoding = {}, std::stop_token stop = {});
+  /// Throws InvalidInput, and Cancelled once `stop` is set.
+  explicit Input(const Source& source, std::string encoding = {}, std::stop_token stop = {});
   /// Goes on with another part, and keeps the notes.
   void open(const Part& part);
+  /// Whether this is the copy of a binary table, whose layout and names are then beyond doubt.
+  [[nodiscard]] bool is_copy() const { return is_copy_; }
   /// Whether other processes could each read some of the lines.
   [[nodiscard]] bool is_divisible() const { return file_bytes() != 0 && !decoder_->converts(); }
 
@@ -79,6 +81,7 @@ class Input {
   void refill();
   void append(std::string_view more);
 
+  bool is_copy_;
   std::string encoding_;
   std::stop_token stop_;
   std::unique_ptr<Bytes> bytes_;

@@ -63,6 +63,16 @@ void require_form(const std::string& path, const Forms& forms) {
     throw InvalidInput(fmt::format("{} would be misnamed: it can be written as {}", path, forms.description));
 }
 
+ScratchFile::ScratchFile() {
+  std::error_code unusable;
+  std::string name = fs::temp_directory_path(unusable) / "commdet-XXXXXX";
+  descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+  if (descriptor_ < 0) throw WriteFailure<Error>("a temporary file, " + name);
+  unlink(name.c_str());
+}
+
+ScratchFile::~ScratchFile() { close(descriptor_); }
+
 Output::Output(const std::string& path, std::stop_token stop) : path_(path), stop_(std::move(stop)) {
   if (read::lower_case(path).ends_with(".gz")) {
     constexpr int kWindowWithGzipHeader = 15 + 16;
@@ -115,10 +125,17 @@ bool Output::is_writable(int descriptor) {
 
 std::string Output::extension() const { return "." + read::extension_of(path_); }
 
+void Output::convert_with(Converter converter) {
+  if (gzip_) throw InvalidInput(path_ + " would be compressed twice; leave out the .gz");
+  converter_ = std::move(converter);
+  scratch_ = std::make_unique<ScratchFile>();
+}
+
 void Output::write_all(std::string_view bytes) {
   while (!bytes.empty()) {
     if (stop_.stop_requested()) throw Cancelled();
-    const ssize_t written = ::write(descriptor_, bytes.data(), bytes.size());
+    const ssize_t written =
+        ::write(scratch_ ? scratch_->descriptor() : descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) throw WriteFailure<Error>(path_);
     bytes.remove_prefix(std::max<ssize_t>(written, 0));
   }
@@ -144,6 +161,10 @@ void Output::flush(bool last) {
 void Output::seal() {
   if (std::exchange(sealed_, true)) return;
   flush(true);
+  if (scratch_) {
+    lseek(scratch_->descriptor(), 0, SEEK_SET);
+    converter_(scratch_->descriptor(), descriptor_, column_types);
+  }
   if (!target_.empty() && fsync(descriptor_) != 0) throw WriteFailure<Error>(path_);
 }
 

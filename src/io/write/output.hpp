@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include <functional>
 #include <iterator>
 #include <memory>
 #include <stop_token>
@@ -18,14 +19,18 @@ struct Forms {
   /// Such as "HTML".
   const char* description;
   std::vector<std::string_view> extensions;
+  /// It is a Table with a header, which a Converter can take.
+  bool tabular = false;
 };
 
-inline const Forms kTableForms{"TSV, CSV or JSON", {".tsv", ".csv", ".json", ".txt"}};
-inline const Forms kLabelForms{"TSV, CSV, JSON or GraphML", {".tsv", ".csv", ".json", ".txt", ".graphml"}};
+inline const Forms kTableForms{"TSV, CSV or JSON", {".tsv", ".csv", ".json", ".txt"}, true};
+inline const Forms kLabelForms{
+    "TSV, CSV, JSON or GraphML", {".tsv", ".csv", ".json", ".txt", ".graphml"}, true};
 inline const Forms kDendrogramForms{"TSV, CSV, JSON or Newick",
                                     {".tsv", ".csv", ".json", ".txt", ".nwk", ".newick"}};
 inline const Forms kEdgeListForms{"a plain edge list", {".tsv", ".csv", ".txt"}};
 inline const Forms kPageForms{"HTML", {".html", ".htm"}};
+inline const Forms kFigureForms{"SVG", {".svg"}};
 
 /// Throws InvalidInput if the name promises a well-known format that is none of these.
 void require_form(const std::string& path, const Forms& forms);
@@ -34,6 +39,33 @@ void require_form(const std::string& path, const Forms& forms);
 struct SystemFailure {
   /// As errno.
   int code = 0;
+};
+
+/// What a table's column holds. The letters are those by which a Converter is told.
+enum class ColumnType : char {
+  text = 't',
+  whole = 'w',
+  real = 'r',
+  truth = 'b',
+  vertex = 'v',
+  vertices = 'l'
+};
+
+/// Makes a binary table of CSV with a header. It is given the two descriptors and the columns' types.
+using Converter = std::function<void(int from, int to, const std::string& types)>;
+
+/// A descriptor of an empty file that has no name, closed with the object. Throws Error.
+class ScratchFile {
+ public:
+  ScratchFile();
+  ScratchFile(const ScratchFile&) = delete;
+  ScratchFile& operator=(const ScratchFile&) = delete;
+  ~ScratchFile();
+
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+
+ private:
+  int descriptor_;
 };
 
 class Output {
@@ -56,12 +88,17 @@ class Output {
     pending_.append(text);
     if (pending_.size() >= kBlock) flush();
   }
+  /// Before anything is written: the text is only the way to a binary table, which seal() makes.
+  void convert_with(Converter converter);
+  [[nodiscard]] bool is_converted() const { return scratch_ != nullptr; }
   /// Ends the text and flushes it to the disk, in a file that is still unnamed or has a temporary name.
   void seal();
   /// Seals the file if that is not done, and gives it its name.
   void commit();
 
   [[nodiscard]] static bool is_writable(int descriptor);
+  /// False for a pipe, a device or a descriptor.
+  [[nodiscard]] bool is_file() const { return !target_.empty(); }
   [[nodiscard]] const std::string& path() const { return path_; }
   /// In lower case, with its dot, and before any .gz.
   [[nodiscard]] std::string extension() const;
@@ -72,6 +109,8 @@ class Output {
     std::int64_t cells = 0;
     std::string first_cell{};
   } formula_guard;
+  /// For the Converter, a ColumnType for each column.
+  std::string column_types;
 
  private:
   static constexpr std::size_t kBlock = std::size_t{1} << 16;
@@ -97,6 +136,8 @@ class Output {
   int descriptor_ = -1;
   fmt::memory_buffer pending_;
   std::unique_ptr<z_stream_s, EndGzip> gzip_;
+  Converter converter_;
+  std::unique_ptr<ScratchFile> scratch_;
 };
 
 }  // namespace commdet::write

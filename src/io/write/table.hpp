@@ -9,7 +9,8 @@
 
 namespace commdet::write {
 
-enum class Style { tsv, csv, json, graphml };
+/// `typed` is CSV for a Converter.
+enum class Style { tsv, csv, json, graphml, typed };
 
 /// By the file's extension; Style::tsv if that says nothing.
 Style style_of(const Output& output);
@@ -19,17 +20,25 @@ class Table {
  public:
   Table(Output& output, Style style, std::vector<std::string> header);
 
-  void cell(std::string_view text);
+  void cell(std::string_view text, ColumnType type = ColumnType::text);
   template <class Number>
   requires std::is_arithmetic_v<Number>
   void cell(Number number) {
-    start_cell();
+    start_cell(type_of<Number>());
     style_ == Style::json && !std::isfinite(static_cast<double>(number)) ? output_.put("null")
                                                                          : output_.print("{}", number);
   }
-  void community_cell(const CommunityNames& names, Vertex id) {
-    const std::optional<std::int64_t> number = names.number(id);
-    number ? cell(*number) : cell(names(id));
+  template <class Number>
+  void cell(const std::optional<Number>& number) {
+    number ? cell(*number) : empty_cell(type_of<Number>());
+  }
+  void vertex_cell(std::string_view name) { cell(name, ColumnType::vertex); }
+  /// A JSON array, which is text in TSV and CSV.
+  void vertices_cell(std::span<const std::string> names);
+  void community_cell(const CommunityNames& names, std::optional<Vertex> id) {
+    const std::optional<std::int64_t> number = names.number(id.value_or(0));
+    if (!id) return empty_cell(number ? ColumnType::whole : ColumnType::text);
+    number ? cell(*number) : cell(names(*id));
   }
   void end_row();
 
@@ -42,7 +51,13 @@ class Table {
   void finish();
 
  private:
-  void start_cell();
+  template <class Number>
+  static ColumnType type_of() {
+    if (std::is_same_v<Number, bool>) return ColumnType::truth;
+    return std::is_integral_v<Number> ? ColumnType::whole : ColumnType::real;
+  }
+  void start_cell(ColumnType type);
+  void empty_cell(ColumnType type);
 
   Output& output_;
   Style style_;

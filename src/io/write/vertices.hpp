@@ -1,7 +1,7 @@
 // Writes the tables that have a row for each vertex; docs/formats.md has the rules.
 #pragma once
 
-#include "commdet/cluster.hpp"
+#include "commdet/tables.hpp"
 #include "io/names.hpp"
 #include "io/write/table.hpp"
 
@@ -21,6 +21,9 @@ void write_forces(Output& output, const Names& names, std::span<const Vertex> la
 
 void write_confidence(Output& output, const Names& names, const Result& result,
                       const CommunityNames& communities);
+
+void write_vertex_table(Output& output, const Names& names, std::span<const Vertex> labels,
+                        const Tables& tables, const CommunityNames& communities);
 
 /// A column for each partition. The last is that of the `communities`.
 void write_levels(Output& output, const Names& names, std::span<const std::vector<Vertex>> levels,

@@ -1,8 +1,8 @@
 // AdClust's two forces on each vertex: the paper's equations 2 and 3.
 #pragma once
 
+#include "engine/steps/vertex_links.hpp"
 #include "methods/agglomerative/kernels.hpp"
-#include "methods/vertex_links.hpp"
 
 namespace commdet::methods {
 
@@ -33,7 +33,7 @@ struct ForceField {
   [[nodiscard]] COMMDET_SHARED double inside(Vertex v) const {
     return static_cast<double>(link_inside[v]) - cost_inside(v);
   }
-  [[nodiscard]] COMMDET_SHARED double outside(const VertexLink& link) const {
+  [[nodiscard]] COMMDET_SHARED double outside(const engine::VertexLink& link) const {
     const Vertex v = link.vertex;
     const double expected = cost(v, modules.volume[link.community]);
     const double pull = static_cast<double>(link.weight) - expected;
@@ -44,12 +44,12 @@ struct ForceField {
 };
 
 template <class Device>
-void raise_pulls(Device& device, const ForceField& field, const VertexLink* links, Offset count,
+void raise_pulls(Device& device, const ForceField& field, const engine::VertexLink* links, Offset count,
                  std::uint64_t* strongest) {
   const auto atomics = device.atomics(count);
   device.for_each(count, [=] COMMDET_STEP(Offset at) {
     if (links[at].community != kNone)
-      atomics.maximise(strongest + links[at].vertex, ordered_bits(field.outside(links[at])));
+      atomics.maximise(strongest + links[at].vertex, engine::ordered_bits(field.outside(links[at])));
   });
 }
 
@@ -64,14 +64,15 @@ Buffer<Forces> forces_on(Device& device, const LevelView& level, const engine::P
   const ForceField field{level, modules.view(), penalty, links_inside.data()};
   const auto pulls = Buffer<std::uint64_t>::zeros(device, level.vertices);
   std::uint64_t* strongest = pulls.data();
-  with_vertex_links(
-      device, level, modules.communities, 1, ArcsToOtherModules{level, labels},
-      [&](const VertexLink* links, Offset count) { raise_pulls(device, field, links, count, strongest); });
+  engine::with_vertex_links(device, level, modules.communities, 1, ArcsToOtherModules{level, labels},
+                            [&](const engine::VertexLink* links, Offset count) {
+                              raise_pulls(device, field, links, count, strongest);
+                            });
   Buffer<Forces> forces(device, level.vertices);
   Forces* force = forces.data();
   device.for_each(level.vertices, [=] COMMDET_STEP(Offset v) {
     force[v] = {field.inside(static_cast<Vertex>(v)),
-                strongest[v] != 0 ? from_ordered_bits(strongest[v]) : -HUGE_VAL};
+                strongest[v] != 0 ? engine::from_ordered_bits(strongest[v]) : -HUGE_VAL};
   });
   return forces;
 }

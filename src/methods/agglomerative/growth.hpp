@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 
 #include "methods/agglomerative/tournament.hpp"
 #include "methods/agglomerative/vertex_map.hpp"
@@ -19,10 +20,14 @@ class Growth {
  public:
   Growth(Source& source, const MergeRule& rule) : source_(source), community_{rule} {}
 
-  /// The members, in rising order. Call it once.
-  std::vector<Vertex> from(Vertex seed) {
-    std::vector<Vertex> members;
-    for (Vertex v = seed; v != kNone; v = next()) {
+  /// The members, in rising order. Up to `least` of them, growth goes on while there is a neighbour, and at
+  /// `most` it stops. The seeds are distinct. Call it once.
+  std::vector<Vertex> from(std::span<const Vertex> seeds, Vertex least = 1, Vertex most = INT32_MAX) {
+    std::vector<Vertex> members(seeds.begin(), seeds.end());
+    for (const Vertex v : seeds) add(v);
+    while (std::ssize(members) < most) {
+      const Vertex v = next(std::ssize(members) < least);
+      if (v == kNone) break;
       members.push_back(v);
       add(v);
     }
@@ -66,9 +71,10 @@ class Growth {
     tournament_.touch(position);
   }
 
-  Vertex next() {
+  Vertex next(bool at_any_cost) {
     const MergeCandidate best = tournament_.best(community_, candidates_.size(),
                                                  [&](std::size_t position) { return candidates_[position]; });
+    if (at_any_cost) return best.position == kNone ? kNone : vertices_[best.position];
     const double gain = community_.priority(best).gain;
     if (gain <= 0) return kNone;
     const Vertex v = vertices_[best.position];

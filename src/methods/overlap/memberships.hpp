@@ -3,8 +3,8 @@
 
 #include <bit>
 
+#include "engine/steps/vertex_links.hpp"
 #include "methods/overlap/kernels.hpp"
-#include "methods/vertex_links.hpp"
 
 namespace commdet::methods {
 
@@ -69,7 +69,7 @@ struct JoiningGain {
       return shares.whole * static_cast<double>(level.weight_of(level.heads[arc], column));
     });
   }
-  [[nodiscard]] COMMDET_SHARED double with_community(const VertexLink& link) const {
+  [[nodiscard]] COMMDET_SHARED double with_community(const engine::VertexLink& link) const {
     const LevelView& level = shares.level;
     return gain(link.vertex, static_cast<double>(link.weight), [&](int column) {
       return static_cast<double>(
@@ -126,13 +126,13 @@ Buffer<Weight> shared_volumes(Device& device, const Shares& shares, Vertex commu
 /// Appends the links that pass both bars, which are ordered_bits() of a gain for each vertex. Where there is
 /// a cover, its links first raise the second bar.
 template <class Device>
-void judge_links(Device& device, const JoiningGain& gain, const VertexLink* links, Offset count,
+void judge_links(Device& device, const JoiningGain& gain, const engine::VertexLink* links, Offset count,
                  const std::uint64_t* best_edge, std::uint64_t* best, std::vector<Membership>& further) {
   const auto atomics = device.atomics(count);
   if (gain.shares.cover.first != nullptr) {
     device.for_each(count, [=] COMMDET_STEP(Offset at) {
       if (links[at].community != kNone)
-        atomics.maximise(best + links[at].vertex, ordered_bits(gain.with_community(links[at])));
+        atomics.maximise(best + links[at].vertex, engine::ordered_bits(gain.with_community(links[at])));
     });
   }
   const Buffer<Membership> accepted(device, count - count / 3);
@@ -140,11 +140,11 @@ void judge_links(Device& device, const JoiningGain& gain, const VertexLink* link
   Membership* list = accepted.data();
   Offset* length = lengths.data();
   device.for_each(count, [=] COMMDET_STEP(Offset at) {
-    const VertexLink link = links[at];
+    const engine::VertexLink link = links[at];
     if (link.community == kNone) return;
     const double joining = gain.with_community(link);
-    if (joining > 0 && ordered_bits(joining) > best_edge[link.vertex] &&
-        joining >= kLeastShareOfOwnGain * from_ordered_bits(best[link.vertex]))
+    if (joining > 0 && engine::ordered_bits(joining) > best_edge[link.vertex] &&
+        joining >= kLeastShareOfOwnGain * engine::from_ordered_bits(best[link.vertex]))
       list[atomics.add(length, Offset{1})] = {link.vertex, link.community};
   });
   const std::size_t before = further.size();
@@ -162,7 +162,7 @@ std::vector<Membership> further_memberships(Device& device, const LevelView& lev
   const JoiningGain gain{shares, volumes.data(), penalty};
   const Buffer<std::uint64_t> best_edges(device, level.vertices);
   device.maximise_rows(level, best_edges.data(), [=] COMMDET_STEP(Vertex v, Offset arc) {
-    return ordered_bits(gain.with_head(v, arc));
+    return engine::ordered_bits(gain.with_head(v, arc));
   });
 
   // Each vertex's link to its own community, and then in its place the gain of that.
@@ -172,16 +172,16 @@ std::vector<Membership> further_memberships(Device& device, const LevelView& lev
     return shares.in(level.heads[arc], shares.labels[v], level.weight(arc));
   });
   device.for_each(level.vertices, [=] COMMDET_STEP(Offset v) {
-    best[v] = ordered_bits(
+    best[v] = engine::ordered_bits(
         gain.with_community({static_cast<Vertex>(v), shares.labels[v], static_cast<Weight>(best[v])}));
   });
 
   // A link of a single term cannot beat the best edge.
   std::vector<Membership> further;
-  with_vertex_links(device, level, partition.communities, 2, shares,
-                    [&](const VertexLink* links, Offset count) {
-                      judge_links(device, gain, links, count, best_edges.data(), best, further);
-                    });
+  engine::with_vertex_links(device, level, partition.communities, 2, shares,
+                            [&](const engine::VertexLink* links, Offset count) {
+                              judge_links(device, gain, links, count, best_edges.data(), best, further);
+                            });
   return further;
 }
 

@@ -16,7 +16,7 @@
 #include "methods/finishing.hpp"
 #include "methods/overlap/kernels.hpp"
 #include "methods/problem.hpp"
-#include "methods/steering/steering.hpp"
+#include "methods/steering/reach.hpp"
 
 namespace commdet::methods {
 namespace {
@@ -84,7 +84,7 @@ std::vector<Vertex> separate_glued_groups(const Call& call, const LevelView& lev
              .monitor = call.monitor,
              .result = scratch,
              .graphs = call.graphs},
-            labels);
+            Reach(options, level.vertices), labels);
   const std::vector<Vertex>& parts = scratch.levels.front();
 
   std::vector<Weight> inside(level.vertices);

@@ -31,7 +31,8 @@ Votes collect_votes(const Call& call, Options options, std::span<const Vertex> s
   std::vector<Buffer<Vertex>> runs;
   do {
     options.seed = seeds.next();
-    runs.push_back(constrained(call.nested_with(call.problem, options), start, solver_for(options)).labels);
+    const Call run = call.nested_with(call.problem, options);
+    runs.push_back(with_least_size(run, constrained(run, start, solver_for(options))).labels);
   } while (std::ssize(runs) < wanted &&
            call.monitor.in_time([&] { call.monitor.report(static_cast<double>(runs.size()) / wanted); }));
   if (call.monitor.timed_out() && runs.size() > 1) runs.pop_back();
@@ -68,10 +69,16 @@ Outcome consensus(const Call& call, std::span<const Vertex> start) {
   if (inner.effort == Effort::best) inner.effort = Effort::standard;
   const Votes votes = collect_votes(call, inner, start, seeds);
   const std::vector<Vertex> agreed = agree(call, inner, votes, seeds);
-  Outcome outcome = constrained(call.with(call.problem, options), agreed, solver_for(options));
+  const Call last = call.with(call.problem, options);
+  Outcome outcome = with_least_size(last, constrained(last, agreed, solver_for(options)));
   call.result.confidence = engine::on_device(call.engine, [&](auto& device) {
     return confidence_of(device, call.problem.level, outcome.labels.data(), votes.labels.data(), votes.runs)
         .download();
+  });
+  // The communities get the order of the result's here, which numbering them again keeps.
+  outcome.bound = call.engine.rank_by_size(outcome.labels, outcome.bound);
+  call.result.stability = engine::on_device(call.engine, [&](auto& device) {
+    return stability_of(device, outcome.labels, outcome.bound, votes.labels.data(), votes.runs).download();
   });
   return outcome;
 }

@@ -15,4 +15,10 @@ template <class Device>
 Buffer<double> confidence_of(Device& device, const LevelView& level, const Vertex* labels,
                              const Vertex* votes, int runs);
 
+/// For each label below `communities`, the mean over the runs of the greatest Jaccard index between its
+/// community and one of the run's; 0 for a label that no vertex has.
+template <class Device>
+Buffer<double> stability_of(Device& device, const Buffer<Vertex>& labels, Vertex communities,
+                            const Vertex* votes, int runs);
+
 }  // namespace commdet::methods

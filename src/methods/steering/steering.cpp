@@ -6,6 +6,7 @@
 #include "graph/labels.hpp"
 #include "methods/leiden/driver.hpp"
 #include "methods/problem.hpp"
+#include "methods/steering/reach.hpp"
 #include "runtime/vertex_error.hpp"
 
 namespace commdet::methods {
@@ -86,13 +87,11 @@ Outcome with_fixed(const Call& call, std::span<const Vertex> start, Solver solve
   engine::Engine& engine = call.engine;
   const std::span<const Vertex> fixed = call.options.fixed;
   const engine::LevelView& level = call.problem.level;
-  std::vector<Vertex> first_member = counting(level.vertices);
-  std::unordered_map<Vertex, Vertex> firsts;
-  for (Vertex v = 0; v < level.vertices; ++v) {
-    if (fixed[v] >= 0) first_member[v] = firsts.try_emplace(fixed[v], v).first->second;
-  }
-  if (call.options.communities && *call.options.communities < std::ssize(firsts)) {
-    throw InvalidInput("there are " + std::to_string(firsts.size()) + " fixed labels, so there cannot be " +
+  const std::vector<Vertex> first_member = tied_by_label(fixed, level.vertices);
+  Vertex labels = 0;
+  for (Vertex v = 0; v < level.vertices; ++v) labels += fixed[v] >= 0 && first_member[v] == v ? 1 : 0;
+  if (call.options.communities && *call.options.communities < labels) {
+    throw InvalidInput("there are " + std::to_string(labels) + " fixed labels, so there cannot be " +
                        std::to_string(*call.options.communities) + " communities");
   }
   engine::Partition groups = engine.partition(level, Buffer<Vertex>::upload(engine.memory(), first_member));
@@ -121,21 +120,45 @@ Outcome with_fixed(const Call& call, std::span<const Vertex> start, Solver solve
     start = unconstrained = quick_partition(call, call.problem);
   std::vector<Vertex> coarse_start(start.empty() ? 0 : groups.communities);
   for (Vertex v = 0; v < std::ssize(start); ++v) coarse_start[group_of[v]] = start[first_member[v]];
-  return expanded(call, capped(call.with(problem, call.options), graph::densify(coarse_start).labels, solver),
+  const std::vector<Vertex> sizes = graph::sizes_of({group_of, groups.communities});
+  Call on_groups = call.with(problem, call.options);
+  on_groups.group_sizes = sizes;
+  return expanded(call, capped(on_groups, graph::densify(coarse_start).labels, solver),
                   std::move(groups.labels));
 }
 
-/// The previous communities, with each new vertex alone.
-std::vector<Vertex> start_of(const Options& options) {
-  if (options.previous.empty() || options.consensus) return graph::densify(options.initial).labels;
-  graph::DenseLabels start = graph::densify_known(options.previous);
-  for (Vertex& label : start.labels) {
-    if (label == kNone) label = start.count++;
+/// Leiden's own levels come from one run, so an update that keeps communities cuts the previous levels
+/// instead. A new vertex is alone in them.
+std::vector<std::vector<Vertex>> carried_levels(const Call& call, const Reach& reach,
+                                                std::vector<Vertex> top) {
+  std::vector<std::vector<Vertex>> levels{std::move(top)};
+  for (int depth = 1; depth < reach.depths(); ++depth) {
+    const auto before = Buffer<Vertex>::upload(call.engine.memory(), with_new_alone(reach.previous(depth)));
+    const auto above = Buffer<Vertex>::upload(call.engine.memory(), levels.back());
+    levels.push_back(
+        call.engine.connected_components(call.problem.level, above.data(), before.data()).labels.download());
   }
-  return std::move(start.labels);
+  std::ranges::reverse(levels);
+  return levels;
 }
 
 }  // namespace
+
+std::vector<Vertex> with_new_alone(graph::DenseLabels previous) {
+  for (Vertex& label : previous.labels) {
+    if (label == kNone) label = previous.count++;
+  }
+  return std::move(previous.labels);
+}
+
+std::vector<Vertex> tied_by_label(std::span<const Vertex> fixed, Vertex vertices) {
+  std::vector<Vertex> first_member = counting(vertices);
+  std::unordered_map<Vertex, Vertex> firsts;
+  for (Vertex v = 0; v < std::ssize(fixed); ++v) {
+    if (fixed[v] >= 0) first_member[v] = firsts.try_emplace(fixed[v], v).first->second;
+  }
+  return first_member;
+}
 
 Solver solver_for(const Options& options) {
   if (options.communities) return with_count;
@@ -169,12 +192,29 @@ Outcome expanded(const Call& call, Outcome outcome, Buffer<Vertex> group_of) {
 }
 
 Outcome leiden(const Call& call) {
-  const std::vector<Vertex> start = start_of(call.options);
   Options options = call.options;
-  options.levels = options.levels && !options.split_above;
+  const bool keeps = !options.touched.empty();
+  const std::vector<Vertex> start = options.previous.empty() || options.consensus
+                                        ? graph::densify(options.initial).labels
+                                        : with_new_alone(graph::densify_known(options.previous));
+  options.levels = options.levels && !options.split_above && !keeps;
   const Call top = call.with(call.problem, options);
-  Outcome outcome = options.consensus ? consensus(top, start) : constrained(top, start, solver_for(options));
-  if (options.split_above) subdivide(top, outcome.labels.download());
+  const Solver solver = solver_for(options);
+  const auto solve = [&] {
+    return options.consensus ? consensus(top, start) : with_least_size(top, constrained(top, start, solver));
+  };
+  if (!keeps && !options.split_above) return solve();
+
+  const Reach reach(options, call.problem.level.vertices);
+  Outcome outcome =
+      keeps ? with_least_size(top,
+                              upload(top, scored(top, reach.cluster(top, 0, {}, {}, start, solver).labels)))
+            : solve();
+  if (options.split_above) {
+    subdivide(top, reach, outcome.labels.download());
+  } else if (call.options.levels) {
+    call.result.levels = carried_levels(top, reach, outcome.labels.download());
+  }
   return outcome;
 }
 
@@ -191,8 +231,18 @@ MemoryUse leiden_memory(const Dimensions& size) {
     use.buffers += 2 * size.level();
     use.heap += size.host_copy() + 16 * size.arcs + 64 * n;
   }
+  if (!options.touched.empty()) use.buffers += size.level();
+  use.heap += (options.previous_levels.empty() && options.touched.empty()
+                   ? 0
+                   : 64 + 8 * static_cast<double>(options.previous_levels.size())) *
+              (n + static_cast<double>(options.departed.size()));
+  if (options.min_size) {
+    // The search holds all levels of a cycle, and a sorted copy of one on the host.
+    use.buffers += 3 * size.level();
+    use.heap += size.host_copy() + 16 * size.arcs + (256 + 24 * size.columns) * n;
+  }
   const double runs = options.consensus.value_or(0);
-  use.buffers += 8 * runs * n;
+  use.buffers += (runs == 0 ? 0 : 8 * runs + 56) * n;
   // A community that is split loses at least a vertex, but hierarchies are seldom deeper than this.
   constexpr double kLevels = 32;
   if (options.split_above) use.heap += 4 * kLevels * n;

@@ -4,12 +4,14 @@
 // All communities of one depth are clustered in one run, as the disjoint union of their subgraphs. Each has a
 // null model of its own, whose penalty is inverse to its total weight. Scaling its degrees by the root of
 // that ratio lets one penalty serve them all.
+//
+// An update starts each depth from the previous hierarchy, and is at least as deep, so that levels match.
 #include <memory>
 
 #include "graph/labels.hpp"
 #include "methods/leiden/driver.hpp"
 #include "methods/problem.hpp"
-#include "methods/steering/steering.hpp"
+#include "methods/steering/reach.hpp"
 
 namespace commdet::methods {
 namespace {
@@ -51,56 +53,70 @@ Outcome one_cycle(const Call& call, std::span<const Vertex> start) {
   return leiden_with(call, start, preset);
 }
 
-/// Clusters a graph in which only the vertices that are `open` have edges. Once the others are many, they
-/// become a single vertex, so that the cycles need not pass over them.
-std::vector<Vertex> cluster_open(const Call& call, std::span<const Vertex> open) {
-  if (std::ranges::count(open, kNone) <= std::ssize(open) / 4)
-    return constrained(call, {}, one_cycle).labels.download();
-  std::vector<Vertex> group_of(open.size());
-  std::vector<Vertex> fixed(call.options.fixed.empty() ? 0 : 1, kNone);
-  Vertex count = 1;
-  for (std::size_t v = 0; v < open.size(); ++v) {
-    if (open[v] == kNone) continue;
-    group_of[v] = count++;
-    if (!fixed.empty()) fixed.push_back(call.options.fixed[v]);
+/// The previous communities of a depth within the present ones above it. A community that they do not divide
+/// starts from single vertices.
+std::vector<Vertex> start_below(const graph::DenseLabels& above, const graph::DenseLabels& previous) {
+  std::vector<Vertex> start = graph::intersect(above.labels, with_new_alone(previous)).labels;
+  std::vector<Vertex> first_part(above.count, kNone);
+  std::vector<bool> divided(above.count);
+  for (std::size_t v = 0; v < start.size(); ++v) {
+    if (previous.labels[v] == kNone) continue;
+    Vertex& first = first_part[above.labels[v]];
+    if (first == kNone) first = start[v];
+    if (first != start[v]) divided[above.labels[v]] = true;
   }
-  engine::Partition groups = call.engine.partition(
-      call.problem.level, runtime::Buffer<Vertex>::upload(call.engine.memory(), group_of));
-  call.engine.compact(groups);
-  const engine::Problem problem = contracted(call, groups);
-  Options options = call.options;
-  options.fixed = fixed;
-  return expanded(call, constrained(call.with(problem, options), {}, one_cycle), std::move(groups.labels))
-      .labels.download();
+  for (Vertex v = 0; v < std::ssize(start); ++v) start[v] = divided[above.labels[v]] ? start[v] : ~v;
+  return graph::densify(start).labels;
+}
+
+/// Brings the parts of the open communities up to the least size. The other vertices have no edges here, and
+/// so take part as single ones.
+graph::DenseLabels large_enough(const Call& call, const graph::DenseLabels& parts,
+                                std::span<const Vertex> open) {
+  std::vector<Vertex> labels = parts.labels;
+  for (Vertex v = 0; v < std::ssize(open); ++v) labels[v] = open[v] == kNone ? ~v : labels[v];
+  labels = with_least_size(call, upload(call, {graph::densify(labels).labels})).labels.download();
+  for (Vertex v = 0; v < std::ssize(open); ++v) labels[v] = open[v] == kNone ? ~parts.labels[v] : labels[v];
+  return graph::densify(labels);
+}
+
+/// The labels of the vertices whose community is to be clustered again, and kNone for the others.
+/// `size_above` is the size of each vertex's community one depth up, and becomes the present one.
+std::vector<Vertex> open_at(int depth, const graph::DenseLabels& current, std::vector<Vertex>& size_above,
+                            const Reach& reach, Vertex split_above) {
+  const std::vector<Vertex> sizes = graph::sizes_of(current);
+  std::vector<bool> is_open(current.count);
+  for (Vertex v = 0; v < std::ssize(size_above); ++v) {
+    const Vertex size = sizes[current.labels[v]];
+    // One that is as large as it was has proved indivisible. A kept community must be cut out of any.
+    const bool divisible = std::exchange(size_above[v], size) != size && size > split_above;
+    if ((divisible && !reach.keeps(v, depth)) || reach.is_due(v, depth)) is_open[current.labels[v]] = true;
+  }
+  std::vector<Vertex> open = current.labels;
+  for (Vertex& label : open) label = is_open[label] ? label : kNone;
+  return open;
 }
 
 }  // namespace
 
-void subdivide(const Call& call, std::vector<Vertex> top) {
+void subdivide(const Call& call, const Reach& reach, std::vector<Vertex> top) {
   call.monitor.begin("subdivide");
   Options options = call.options;
   options.resolution = call.result.resolution;
   options.communities = std::nullopt;
   options.max_size = std::nullopt;
-  options.previous = {};
+  if (options.previous_levels.empty()) options.previous = {};
   if (options.effort == Effort::best) options.effort = Effort::standard;
   const auto n = static_cast<Vertex>(top.size());
   graph::DenseLabels current = graph::densify(top);
   std::vector<std::vector<Vertex>>& levels = call.result.levels = {std::move(top)};
-  // For each vertex, the size of its community one depth up. One that is as large now has proved indivisible.
   std::vector<Vertex> size_above(n, INT32_MAX);
   std::unique_ptr<Reweighted> subgraphs;
-  while (!call.monitor.timed_out()) {
-    const std::vector<Vertex> sizes = graph::sizes_of(current);
-    std::vector<Vertex> open = current.labels;
-    Vertex closed = 0;
-    for (Vertex v = 0; v < n; ++v) {
-      const Vertex size = sizes[open[v]];
-      if (std::exchange(size_above[v], size) != size && size > *options.split_above) continue;
-      open[v] = kNone;
-      ++closed;
-    }
-    if (closed == n || !call.monitor.in_time([&] { call.monitor.report(static_cast<double>(closed) / n); }))
+  for (int depth = 1; !call.monitor.timed_out(); ++depth) {
+    const std::vector<Vertex> open = open_at(depth, current, size_above, reach, *options.split_above);
+    const auto closed = static_cast<double>(std::ranges::count(open, kNone));
+    if ((closed == n && depth >= reach.depths()) ||
+        !call.monitor.in_time([&] { call.monitor.report(closed / n); }))
       break;
 
     const auto selected = runtime::Buffer<Vertex>::upload(call.engine.memory(), open);
@@ -109,11 +125,14 @@ void subdivide(const Call& call, std::vector<Vertex> top) {
                                              engine::Reweighting{0, 1, selected.data(), 1});
     if (!subgraphs->problem.counts_vertices)
       scale_by_subgraph(call.engine, subgraphs->problem, open, current.count);
-    std::vector<Vertex> parts = cluster_open(call.nested_with(subgraphs->problem, options), open);
+    const Call within = call.nested_with(subgraphs->problem, options);
+    const std::vector<Vertex> start =
+        depth < reach.depths() ? start_below(current, reach.previous(depth)) : std::vector<Vertex>();
+    graph::DenseLabels parts = reach.cluster(within, depth, open, current.labels, start, one_cycle);
+    if (options.min_size) parts = large_enough(within, parts, open);
     if (call.monitor.timed_out()) break;
-    for (Vertex v = 0; v < n; ++v) parts[v] = open[v] != kNone ? current.count + parts[v] : current.labels[v];
-    const Vertex before = std::exchange(current, graph::densify(parts)).count;
-    if (current.count != before) levels.push_back(current.labels);
+    const Vertex before = std::exchange(current, std::move(parts)).count;
+    if (current.count != before || depth < reach.depths()) levels.push_back(current.labels);
   }
   std::ranges::reverse(levels);
 }

@@ -6,11 +6,11 @@
 #include "io/write/dendrogram.hpp"
 #include "io/write/graphs.hpp"
 #include "io/write/vertices.hpp"
-#include "report/report.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/stopwatch.hpp"
 #include "tool/commands/commands.hpp"
+#include "tool/commands/highest_id.hpp"
 #include "tool/commands/progress_bar.hpp"
 #include "tool/commands/summary.hpp"
 
@@ -25,6 +25,12 @@ void require_results(const ClusterRequest& request) {
   const std::string method =
       api::word_for(api::kMethods, options.method) + (options.overlap ? " with --overlap" : "");
   if (request.output_style && !request.output) throw InvalidInput("--output-format applies only to --output");
+  if (options.overlap && request.descriptions.has_tables())
+    throw InvalidInput("overlapping communities have no tables");
+  if (request.task.previous_graph && !request.task.previous)
+    throw InvalidInput("--previous-graph needs --previous");
+  if (request.task.previous_graph && !request.task.layers.empty())
+    throw InvalidInput("--previous-graph cannot tell what changed in a --layer");
   if (request.confidence && !options.consensus) throw InvalidInput("--confidence needs --consensus");
   if (request.dendrogram && !gives(options, Feature::dendrogram)) {
     const bool levels = api::info_of(options.method).has(Feature::effort);
@@ -81,34 +87,37 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   if (request.json) outputs.protect("-");
   write::Output* labels =
       request.output_style ? outputs.open(request.output) : outputs.open(request.output, write::kLabelForms);
-  for (const Path& start : {task.initial, task.previous}) {
-    if (start) outputs.keep_input(*start);  // only new labels may replace the old
-  }
-  write::Output* dendrogram = outputs.open(request.dendrogram, write::kDendrogramForms);
+  // Only new labels may replace the old, and new levels the previous ones.
+  if (task.initial) outputs.keep_input(*task.initial);
   write::Output* levels = outputs.open(request.levels, write::kTableForms);
+  if (task.previous) outputs.keep_input(*task.previous);
+  write::Output* dendrogram = outputs.open(request.dendrogram, write::kDendrogramForms);
   write::Output* steps = outputs.open(request.steps, write::kTableForms);
   write::Output* forces = outputs.open(request.forces, write::kTableForms);
   write::Output* splits = outputs.open(request.splits, write::kTableForms);
   write::Output* confidence = outputs.open(request.confidence, write::kTableForms);
-  write::Output* page = outputs.open(request.report, write::kPageForms);
-  const auto files = {labels, dendrogram, levels, steps, forces, splits, confidence, page};
+  const Descriptions descriptions(outputs, request.descriptions);
+  std::vector<write::Output*> files = descriptions.files();
+  files.insert(files.end(), {labels, dendrogram, levels, steps, forces, splits, confidence});
   if (request.estimate && std::ranges::any_of(files, std::identity()))
     throw InvalidInput("--estimate writes no files");
   // A report must not change the labels, and an update that records levels takes another course.
-  const bool charts_levels = page != nullptr && api::info_of(task.options.method).has(Feature::effort) &&
+  const bool charts_levels = request.descriptions.report &&
+                             api::info_of(task.options.method).has(Feature::effort) &&
                              !task.options.overlap && !task.previous;
   task.options.levels = levels != nullptr || charts_levels;
   Context context = request.estimate ? Context(task.context) : context_for(task);
   const Inputs inputs(task, stop);
   if (request.estimate) return print_estimate(request, inputs);
+  outputs.keep_id_type(task.graph.path, inputs.reading());
 
   const runtime::Stopwatch stopwatch;
-  const Result result = inputs.with_names([&] {
+  Result result = inputs.with_names([&] {
     ProgressBar bar;
     return cluster(context, inputs.graph().view(), inputs.options(),
                    {stop, [&](const Progress& progress) { bar.show(progress); }});
   });
-  const Timing timing{stopwatch.seconds(), parallel_seconds(context, result.backend)};
+  Timing timing{stopwatch.seconds(), parallel_seconds(context, result.backend)};
   tell(result.notes);
 
   const read::Names& names = inputs.names();
@@ -119,11 +128,14 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   if (forces != nullptr) write::write_forces(*forces, names, result.labels, result.forces);
   if (splits != nullptr) write::write_splits(*splits, result.splits);
   if (confidence != nullptr) write::write_confidence(*confidence, names, result, inputs.communities());
-  if (page != nullptr) {
-    page->put(report::page({title_of(task), inputs.graph().view(), [&](Vertex v) { return names[v]; },
-                            inputs.options(), result, timing.seconds, describe(inputs.reading()), stop,
-                            inputs.communities()}));
-  }
+  if (task.previous && labels != nullptr)
+    store_highest_id(outputs, *labels, {&result.labels, 1}, result.highest_id);
+  if (task.previous && levels != nullptr)
+    store_highest_id(outputs, *levels, result.levels, result.highest_id);
+  const Described described{task, inputs, inputs.communities(), timing.seconds};
+  descriptions.draw(described, result);
+  if (levels == nullptr && !task.options.split_above) result.levels.clear();  // they were only for the report
+  timing.for_tables = descriptions.tabulate(context, described, result);
   outputs.commit();
   print_summary(
       request.json ? result_as_json(inputs, result, timing).dump() : describe_result(inputs, result, timing),

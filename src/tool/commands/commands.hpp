@@ -6,7 +6,7 @@
 
 #include "commdet/commdet.hpp"
 #include "io/write/table.hpp"
-#include "tool/commands/inputs.hpp"
+#include "tool/commands/descriptions.hpp"
 #include "tool/generate/generate.hpp"
 
 namespace commdet::cli {
@@ -21,7 +21,7 @@ struct ClusterRequest {
   Path forces;
   Path splits;
   Path confidence;
-  Path report;
+  DescriptionPaths descriptions;
   bool guard_formulas = true;
   bool estimate = false;
   bool json = false;
@@ -41,6 +41,18 @@ struct ScoreRequest {
   Task task;
   std::string labels;
   Path truth;
+  std::string truth_attribute;
+  DescriptionPaths descriptions;
+  bool guard_formulas = true;
+  bool json = false;
+};
+
+struct LocalRequest {
+  GraphFile graph;
+  std::vector<std::string> start;
+  LocalOptions options;
+  Path output;
+  bool guard_formulas = true;
   bool json = false;
 };
 
@@ -66,6 +78,7 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop);
 void run_cluster_on(distributed::Ranks& ranks, ClusterRequest request, const std::stop_token& stop);
 void run_profile(const ProfileRequest& request, const std::stop_token& stop);
 void run_score(const ScoreRequest& request, const std::stop_token& stop);
+void run_local(LocalRequest request, const std::stop_token& stop);
 void run_generate(GenerateRequest request, const std::stop_token& stop);
 void run_devices(const DevicesRequest& request, const std::stop_token& stop);
 

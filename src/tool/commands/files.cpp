@@ -4,6 +4,8 @@
 
 #include <filesystem>
 
+#include "io/vertex_sets.hpp"
+
 namespace commdet::cli {
 
 void tell(const std::vector<std::string>& notes) {
@@ -16,8 +18,9 @@ void print(const std::string& text) {
   output.commit();
 }
 
-read::NamedGraph load_graph(const GraphFile& file) {
-  read::NamedGraph input = read::read_graph(file.path, file.options);
+read::NamedGraph load_graph(const GraphFile& file, const Path& vertices) {
+  read::NamedGraph input = read::read_graph(Readable(file.path, file.options.stop).source(), file.options);
+  if (vertices) read::add_vertices(input, Readable(*vertices, file.options.stop).source(), file.options);
   tell(input.notes);
 #ifdef __GLIBC__
   malloc_trim(0);  // clustering maps memory of its own, and would not reuse what the reader has freed
@@ -28,11 +31,11 @@ read::NamedGraph load_graph(const GraphFile& file) {
 namespace {
 
 /// Reads a file about the graph's vertices with `reader`, and prints its notes.
-template <class Reader, class Last>
+template <class Reader, class... Rest>
 auto load_beside(const GraphFile& file, const Reader& reader, const std::string& path,
-                 const read::Names& names, const Last& last) {
+                 const read::Names& names, const Rest&... rest) {
   if (path == "-" && file.path == "-") throw InvalidInput("only one file can come from standard input");
-  auto found = reader(path, names, last);
+  auto found = reader(Readable(path, file.options.stop).source(), names, rest...);
   tell(found.notes);
   return found;
 }
@@ -52,11 +55,13 @@ std::vector<Vertex> load_labels(const std::string& path, const read::Names& name
 
 read::PartialLabels load_partial_labels(const std::string& path, const read::Names& names,
                                         const GraphFile& file) {
-  return load_beside(file, read::read_partial_labels, path, names, file.options.stop);
+  return load_beside(file, read::read_partial_labels, path, names, file.options.stop, std::string());
 }
 
-read::Memberships load_memberships(const std::string& path, const read::Names& names, const GraphFile& file) {
-  return load_beside(file, read::read_memberships, path, names, file.options.stop);
+read::Memberships load_memberships(const std::string& path, const read::Names& names, const GraphFile& file,
+                                   const std::string& attribute) {
+  const bool names_are_ids = path == file.path && file.options.naming == read::Naming::id;
+  return load_beside(file, read::read_memberships, path, names, file.options.stop, attribute, names_are_ids);
 }
 
 std::vector<double> load_vertex_numbers(const std::string& path, const read::Names& names,
@@ -86,8 +91,13 @@ write::Output* Outputs::open(const Path& path) {
 }
 
 write::Output* Outputs::open(const Path& path, const write::Forms& forms) {
-  if (path) write::require_form(*path, forms);
-  return open(path);
+  if (!path) return nullptr;
+  const bool parquet = forms.tabular && read::is_one_of(read::extension_of(*path), {"parquet", "pq"});
+  const std::string description = read::concat(forms.description, forms.tabular ? ", and as Parquet" : "");
+  if (!parquet) write::require_form(*path, {description.c_str(), forms.extensions});
+  write::Output* output = open(path);
+  if (parquet) write_as_parquet(*output, ids_, stop_);
+  return output;
 }
 
 void Outputs::commit() {

@@ -6,7 +6,7 @@
 
 #include "io/graph_file.hpp"
 #include "io/labels.hpp"
-#include "io/write/output.hpp"
+#include "tool/commands/parquet.hpp"
 
 namespace commdet::cli {
 
@@ -22,11 +22,13 @@ void tell(const std::vector<std::string>& notes);
 /// A line to standard output.
 void print(const std::string& text);
 
-read::NamedGraph load_graph(const GraphFile& file);
+/// `vertices` may name a list of further ones.
+read::NamedGraph load_graph(const GraphFile& file, const Path& vertices = {});
 std::vector<Vertex> load_labels(const std::string& path, const read::Names& names, const GraphFile& file);
 read::PartialLabels load_partial_labels(const std::string& path, const read::Names& names,
                                         const GraphFile& file);
-read::Memberships load_memberships(const std::string& path, const read::Names& names, const GraphFile& file);
+read::Memberships load_memberships(const std::string& path, const read::Names& names, const GraphFile& file,
+                                   const std::string& attribute = {});
 std::vector<double> load_vertex_numbers(const std::string& path, const read::Names& names,
                                         const GraphFile& file);
 
@@ -42,14 +44,17 @@ class Outputs {
   void protect(const std::string& path);
   /// Null for no path.
   write::Output* open(const Path& path);
-  /// Also throws InvalidInput if the name promises another format.
+  /// Also throws InvalidInput if the name promises another format. A table may also be Parquet.
   write::Output* open(const Path& path, const write::Forms& forms);
+  /// In Parquet, vertices get the type that they have in the graph's file, which was read in this way.
+  void keep_id_type(const std::string& path, const read::Reading& reading) { ids_ = {path, reading.source}; }
   void commit();
 
  private:
   std::stop_token stop_;
   bool guard_formulas_;
   std::vector<std::string> places_;
+  IdColumn ids_;
   std::deque<write::Output> outputs_;
 };
 

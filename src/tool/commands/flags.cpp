@@ -56,8 +56,15 @@ void add_reading(CLI::App& app, read::Options& options) {
 }
 
 void add_graph(CLI::App& app, GraphFile& graph) {
-  app.add_option("FILE", graph.path, "The graph, plain or gzipped; - is standard input")->required();
+  app.add_option("FILE", graph.path, "The graph: text, plain or gzipped, or Parquet; - is standard input")
+      ->required();
   add_reading(app, graph.options);
+}
+
+void add_graph(CLI::App& app, Task& task) {
+  add_graph(app, task.graph);
+  add_path(app, "--vertices", task.vertices, "A list or table of vertices; adds those that have no edge")
+      ->group("Reading the graph");
 }
 
 std::string help_on_methods() {
@@ -149,15 +156,25 @@ void add_formula_guard(CLI::App& app, bool& guard) {
       "In CSV, put no apostrophe before names such as +49 or @ann");
 }
 
+void add_descriptions(CLI::App& app, DescriptionPaths& paths) {
+  add_path(app, "--community-table", paths.community_table,
+           "A row for each community: its size, cut, conductance and more");
+  add_path(app, "--vertex-table", paths.vertex_table,
+           "The labels, and how each vertex is tied to the communities");
+  add_path(app, "--community-graph", paths.community_graph, "The graph that has a vertex for each community");
+  add_path(app, "--report", paths.report, "A page to look at, as *.html");
+  add_path(app, "--figure", paths.figure, "The page's picture of the graph, as *.svg");
+}
+
 void add_cluster_files(CLI::App& app, ClusterRequest& request) {
   static const api::Words<write::Style> styles{{"tsv", write::Style::tsv},
                                                {"csv", write::Style::csv},
                                                {"json", write::Style::json},
                                                {"graphml", write::Style::graphml}};
   add_path(app, "--output", request.output,
-           "The labels, as *.tsv, *.csv, *.json or *.graphml; - is standard output");
+           "The labels, as *.tsv, *.csv, *.json, *.parquet or *.graphml; - is standard output");
   add_choice(app, "--output-format", request.output_style, styles, "Default: by the extension, or tsv");
-  add_path(app, "--report", request.report, "A page to look at, as *.html");
+  add_descriptions(app, request.descriptions);
   add_path(app, "--levels", request.levels, "Leiden's nested partitions, or those of --split-above");
   add_path(app, "--confidence", request.confidence,
            "How firmly the runs of --consensus agree on each vertex");
@@ -178,10 +195,12 @@ void add_cluster(CLI::App& app, ClusterRequest& request) {
   app.add_flag("--json", request.json, "Print the summary as JSON");
   add_group(app, kSteeringHeading, [&] {
     add_path(app, "--previous", task.previous,
-             "Update these labels after the graph changed, keeping their ids");
+             "Update these labels or levels after the graph changed, keeping their ids");
+    add_path(app, "--previous-graph", task.previous_graph,
+             "Their graph: only the communities that the change reaches may change");
   });
   add_group(app, "Files to write", [&] { add_cluster_files(app, request); });
-  add_graph(app, task.graph);
+  add_graph(app, task);
 }
 
 void set_resolutions(ProfileOptions& range, const std::string& text) {
@@ -210,16 +229,35 @@ void add_profile(CLI::App& app, ProfileRequest& request) {
     add_path(app, "--report", request.report, "A page to look at, as *.html");
     add_formula_guard(app, request.guard_formulas);
   });
-  add_graph(app, request.task.graph);
+  add_graph(app, request.task);
 }
 
 void add_score(CLI::App& app, ScoreRequest& request) {
   add_path(app, "--truth", request.truth, "Labels to compare them with");
+  app.add_option("--truth-attribute", request.truth_attribute,
+                 "The attribute or column that has those, in --truth or else in the graph's file")
+      ->type_name("NAME");
   app.add_flag("--json", request.json, "Print the scores as JSON");
   add_options(app, request.task.options, Use::score);
   add_objective_files(app, request.task);
-  add_graph(app, request.task.graph);
+  add_group(app, "Files to write", [&] {
+    add_descriptions(app, request.descriptions);
+    add_formula_guard(app, request.guard_formulas);
+  });
+  add_graph(app, request.task);
   app.add_option("LABELS", request.labels, "The communities to rate, which may overlap")->required();
+}
+
+void add_local(CLI::App& app, LocalRequest& request) {
+  add_whole<Vertex>(app, "--min-size", request.options.min_size, "Grow to so many vertices even at a loss");
+  add_whole<Vertex>(app, "--max-size", request.options.max_size, "Stop at so many vertices");
+  add_real(app, "--resolution", request.options.resolution, "Higher gives a smaller community; default: 1");
+  add_whole<std::uint64_t>(app, "--seed", request.options.seed, "Default: 0");
+  add_path(app, "--output", request.output, "The members, as a table; - is standard output");
+  add_formula_guard(app, request.guard_formulas);
+  app.add_flag("--json", request.json, "Print the members as JSON");
+  add_graph(app, request.graph);
+  app.add_option("VERTEX", request.start, "The vertices to start from")->required();
 }
 
 /// A model's subcommand, with the flags that all models have.
@@ -346,6 +384,7 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   ClusterRequest cluster;
   ProfileRequest profile;
   ScoreRequest score;
+  LocalRequest local;
   GenerateRequest generation;
   BenchRequest bench;
   DevicesRequest devices;
@@ -357,6 +396,8 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   add_profile(profiling, profile);
   CLI::App& scoring = *app.add_subcommand("score", "Rate a partition of a graph");
   add_score(scoring, score);
+  CLI::App& growing = *app.add_subcommand("local", "Grow the community around some vertices");
+  add_local(growing, local);
   CLI::App& generating = *app.add_subcommand("generate", "Make a random graph")->require_subcommand(1);
   add_generators(generating, generation);
   CLI::App& timing =
@@ -375,6 +416,7 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   if (clustering) return run_cluster(cluster, stop);
   if (profiling) return run_profile(profile, stop);
   if (scoring) return run_score(score, stop);
+  if (growing) return run_local(local, stop);
   if (generating) return run_generate(generation, stop);
   require_flags_last(timing);
   if (papers) return run_papers(bench, stop);

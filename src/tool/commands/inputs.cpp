@@ -4,65 +4,33 @@
 #include <filesystem>
 
 #include "api/engines.hpp"
+#include "io/vertex_sets.hpp"
 #include "runtime/stopwatch.hpp"
+#include "tool/commands/highest_id.hpp"
 
 namespace commdet::cli {
 namespace {
 
-/// The graph's own names in their order, and then those that only further layers have.
-read::Names names_of_all(std::span<const read::NamedGraph> layers) {
-  const read::Names& own = layers.front().names;
-  std::vector<std::string> added;
-  for (const read::NamedGraph& layer : layers.subspan(1)) {
-    for (Vertex v = 0; v < layer.names.size(); ++v) {
-      if (!own.find(layer.names[v])) added.push_back(layer.names[v]);
-    }
-  }
-  if (added.empty()) return own;
-  // Shorter names first, which puts whole numbers in order.
-  std::ranges::sort(added, {},
-                    [](const std::string& name) { return std::pair(name.size(), std::string_view(name)); });
-  added.erase(std::unique(added.begin(), added.end()), added.end());
-  std::vector<std::string> texts;
-  texts.reserve(own.size() + added.size());
-  for (Vertex v = 0; v < own.size(); ++v) texts.push_back(own[v]);
-  texts.insert(texts.end(), added.begin(), added.end());
-  return read::Names::listed(std::move(texts)).value();
-}
-
-/// Numbers a layer's vertices as `names` does, which has them all.
-void renumber(read::NamedGraph& layer, const read::Names& names, int threads) {
-  std::vector<Vertex> numbers(layer.names.size());
-  for (Vertex v = 0; v < layer.names.size(); ++v) numbers[v] = names.find(layer.names[v]).value();
-  if (layer.names.size() == names.size() && std::ranges::is_sorted(numbers)) return;
-  const GraphView view = layer.graph.view();
-  const auto offsets = std::get<0>(view.offsets);
-  const auto old_weights = std::get<0>(view.weights);
-  std::vector<Edge> edges;
-  std::vector<double> weights;
-  for (Vertex v = 0; v < view.vertices(); ++v) {
-    for (std::int64_t arc = offsets[v]; arc < offsets[v + 1]; ++arc) {
-      if (!view.directed && view.neighbours[arc] < v) continue;
-      edges.push_back({numbers[v], numbers[view.neighbours[arc]]});
-      if (!old_weights.empty()) weights.push_back(old_weights[arc]);
-    }
-  }
-  layer.graph = Graph({names.size(), edges, weights, view.directed}, threads);
-}
-
 /// On the union of their vertices, by name. The first layer then has the names of all.
-std::vector<read::NamedGraph> load_layers(const GraphFile& file, const std::vector<std::string>& paths) {
+std::vector<read::NamedGraph> load_layers(const GraphFile& file, const Task& task) {
+  const std::vector<std::string>& paths = task.layers;
   std::vector<read::NamedGraph> layers;
-  layers.push_back(load_graph(file));
+  layers.push_back(load_graph(file, task.vertices));
   if (paths.empty()) return layers;
-  for (const std::string& path : paths) layers.push_back(load_graph({path, file.options}));
-  read::Names names = names_of_all(layers);
+  std::vector<std::string> more;
+  for (const std::string& path : paths) {
+    const read::Names& theirs = layers.emplace_back(load_graph({path, file.options})).names;
+    for (Vertex v = 0; v < theirs.size(); ++v) {
+      if (!layers.front().names.find(theirs[v])) more.push_back(theirs[v]);
+    }
+  }
+  read::Names names = read::united(layers.front().names, std::move(more));
   for (std::size_t i = 0; i < layers.size(); ++i) {
     if (const Vertex lacking = names.size() - layers[i].names.size(); lacking != 0) {
       tell({fmt::format("{}: this lacks {} of the {} vertices of all layers, which have no edges in it",
                         i == 0 ? file.path : paths[i - 1], lacking, names.size())});
     }
-    renumber(layers[i], names, file.options.threads);
+    read::renumber(layers[i], names, file.options.threads);
   }
   layers.front().names = std::move(names);
   return layers;
@@ -76,7 +44,7 @@ constexpr std::string_view kNoLabel = "-1";
 void keep_inputs(Outputs& outputs, const Task& task) {
   outputs.keep_input(task.graph.path);
   for (const std::string& path : task.layers) outputs.keep_input(path);
-  for (const Path& path : {task.vertex_weights, task.fixed}) {
+  for (const Path& path : {task.vertices, task.vertex_weights, task.fixed, task.previous_graph}) {
     if (path) outputs.keep_input(*path);
   }
 }
@@ -96,8 +64,8 @@ std::string title_of(const Task& task) {
 }
 
 void Inputs::prepare_reading(const Task& task, const std::stop_token& stop, std::vector<Path> others) {
-  others.insert(others.end(),
-                {task.graph.path, task.vertex_weights, task.fixed, task.initial, task.previous});
+  others.insert(others.end(), {task.graph.path, task.vertices, task.vertex_weights, task.fixed, task.initial,
+                               task.previous, task.previous_graph});
   if (std::ranges::count(others, Path("-")) + std::ranges::count(task.layers, "-") > 1)
     throw InvalidInput("only one file can come from standard input");
   file_.options.threads = task.context.threads;
@@ -126,11 +94,12 @@ Inputs::Inputs(const Task& task, const std::stop_token& stop, std::vector<Path> 
     : file_(task.graph), options_(task.options) {
   const runtime::Stopwatch stopwatch;
   prepare_reading(task, stop, std::move(others));
-  layers_ = load_layers(file_, task.layers);
+  layers_ = load_layers(file_, task);
   for (std::size_t i = 1; i < layers_.size(); ++i) further_layers_.push_back(layers_[i].graph.view());
   if (task.vertex_weights) vertex_weights_ = load_vertex_numbers(*task.vertex_weights, names(), file_);
   if (task.initial) initial_ = load_labels(*task.initial, names(), file_);
   read_kept_labels(task);
+  if (task.previous_graph) compare_with(*task.previous_graph);
   seconds_ = stopwatch.seconds();
 
   options_.check_symmetry = false;  // a Graph is symmetric as built
@@ -141,6 +110,8 @@ Inputs::Inputs(const Task& task, const std::stop_token& stop, std::vector<Path> 
   options_.fixed = fixed_;
   options_.previous = previous_;
   options_.departed = departed_;
+  options_.previous_levels = previous_levels_;
+  options_.touched = touched_;
 }
 
 /// The fixed and the previous labels, in which one text is one community.
@@ -154,7 +125,7 @@ void Inputs::read_kept_labels(const Task& task) {
     return found;
   };
   const read::PartialLabels fixed = load(task.fixed);
-  const read::PartialLabels previous = load(task.previous);
+  read::PartialLabels previous = load(task.previous);
   if (!fixed.unknown.empty()) {
     throw InvalidInput(*task.fixed + ": the graph has no vertex " +
                        read::excerpt(fixed.unknown.front().first) + " to fix");
@@ -177,6 +148,28 @@ void Inputs::read_kept_labels(const Task& task) {
   previous_ = ids_of(previous, previous.labels);
   for (const auto& [name, label] : previous.unknown) departed_.push_back(label);
   departed_ = ids_of(previous, departed_);
+  if (task.previous) keep_history(*task.previous, std::move(previous.finer_levels));
+}
+
+/// The previous levels, if this run makes levels too, and the highest id that was ever used.
+void Inputs::keep_history(const std::string& path, std::vector<std::vector<Vertex>> finer_levels) {
+  Vertex highest = std::max(load_highest_id(path).value_or(-1), options_.highest_id.value_or(-1));
+  for (const std::vector<Vertex>& level : finer_levels) highest = std::max(highest, std::ranges::max(level));
+  options_.highest_id = highest;
+  if (finer_levels.empty() || !(options_.levels || options_.split_above)) return;
+  previous_levels_ = std::move(finer_levels);
+  std::vector<Vertex>& top = previous_levels_.emplace_back(previous_);
+  top.insert(top.end(), departed_.begin(), departed_.end());
+}
+
+void Inputs::compare_with(const std::string& previous_graph) {
+  const read::NamedGraph before = load_graph({previous_graph, file_.options});
+  std::vector<Vertex> numbers(names().size());
+  for (Vertex v = 0; v < names().size(); ++v) {
+    const std::optional<Vertex> number = before.names.find(names()[v]);
+    numbers[v] = number && before.names[*number] == names()[v] ? *number : -1;
+  }
+  touched_ = touched_vertices(graph().view(), before.graph.view(), numbers, file_.options.threads);
 }
 
 }  // namespace commdet::cli

@@ -13,10 +13,12 @@ struct Task {
   GraphFile graph;
   std::vector<std::string> layers;
   std::vector<double> layer_weights;
+  Path vertices;
   Path vertex_weights;
   Path fixed;
   Path initial;
   Path previous;
+  Path previous_graph;
   ContextOptions context;
   /// Without their arrays.
   Options options;
@@ -67,6 +69,8 @@ class Inputs {
  private:
   void prepare_reading(const Task& task, const std::stop_token& stop, std::vector<Path> others);
   void read_kept_labels(const Task& task);
+  void keep_history(const std::string& path, std::vector<std::vector<Vertex>> finer_levels);
+  void compare_with(const std::string& previous_graph);
 
   GraphFile file_;
   Options options_;
@@ -78,6 +82,8 @@ class Inputs {
   std::vector<Vertex> fixed_;
   std::vector<Vertex> previous_;
   std::vector<Vertex> departed_;
+  std::vector<std::vector<Vertex>> previous_levels_;
+  std::vector<Vertex> touched_;
   write::CommunityNames communities_;
   double seconds_ = 0;
 };

@@ -10,18 +10,25 @@ namespace {
 
 void require_support(const ClusterRequest& request) {
   const Task& task = request.task;
-  const std::pair<bool, const char*> refused[] = {{request.dendrogram.has_value(), "--dendrogram"},
-                                                  {request.steps.has_value(), "--steps"},
-                                                  {request.forces.has_value(), "--forces"},
-                                                  {request.splits.has_value(), "--splits"},
-                                                  {request.confidence.has_value(), "--confidence"},
-                                                  {request.report.has_value(), "--report"},
-                                                  {request.estimate, "--estimate"},
-                                                  {!task.layers.empty(), "--layer"},
-                                                  {!task.layer_weights.empty(), "--layer-weights"},
-                                                  {task.vertex_weights.has_value(), "--vertex-weights"},
-                                                  {task.fixed.has_value(), "--fixed"},
-                                                  {task.previous.has_value(), "--previous"}};
+  const std::pair<bool, const char*> refused[] = {
+      {request.dendrogram.has_value(), "--dendrogram"},
+      {request.steps.has_value(), "--steps"},
+      {request.forces.has_value(), "--forces"},
+      {request.splits.has_value(), "--splits"},
+      {request.confidence.has_value(), "--confidence"},
+      {request.descriptions.report.has_value(), "--report"},
+      {request.descriptions.figure.has_value(), "--figure"},
+      {request.descriptions.community_table.has_value(), "--community-table"},
+      {request.descriptions.vertex_table.has_value(), "--vertex-table"},
+      {request.descriptions.community_graph.has_value(), "--community-graph"},
+      {task.vertices.has_value(), "--vertices"},
+      {task.previous_graph.has_value(), "--previous-graph"},
+      {request.estimate, "--estimate"},
+      {!task.layers.empty(), "--layer"},
+      {!task.layer_weights.empty(), "--layer-weights"},
+      {task.vertex_weights.has_value(), "--vertex-weights"},
+      {task.fixed.has_value(), "--fixed"},
+      {task.previous.has_value(), "--previous"}};
   for (const auto& [given, flag] : refused) {
     if (given)
       throw InvalidInput(read::concat(flag, " needs the whole graph in one process; commdet-gpu has it"));

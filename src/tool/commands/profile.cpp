@@ -62,6 +62,7 @@ void run_profile(const ProfileRequest& request, const std::stop_token& stop) {
   write::Output* page = outputs.open(request.report, write::kPageForms);
   Context context = context_for(request.task);
   const Inputs inputs(request.task, stop);
+  outputs.keep_id_type(request.task.graph.path, inputs.reading());
 
   const runtime::Stopwatch stopwatch;
   const Profile found = inputs.with_names([&] {

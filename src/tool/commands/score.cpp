@@ -1,88 +1,173 @@
 // commdet-gpu score
+#include <numeric>
+
+#include "graph/labels.hpp"
 #include "tool/commands/commands.hpp"
 #include "tool/commands/summary.hpp"
 
 namespace commdet::cli {
 namespace {
 
-/// Communities that may overlap.
+/// Communities that may overlap, and leave vertices out.
 struct Cover {
   /// Largest first, then by their members.
   std::vector<std::vector<Vertex>> communities;
-  /// Each vertex's largest community, or a label of its own if it has none.
+  /// What the file calls each.
+  std::vector<std::string> texts;
+  /// Each vertex's largest community, or a negative label of its own if it has none.
   std::vector<Vertex> labels;
-  /// The vertices with several.
+  /// The vertices with several, and with none.
   std::int64_t shared = 0;
+  std::int64_t missing = 0;
 };
 
-/// Only overlapping communities may leave vertices out.
-Cover load_cover(const std::string& path, const Inputs& inputs) {
-  const Vertex vertices = inputs.names().size();
-  Cover cover{load_memberships(path, inputs.names(), inputs.file()).communities,
-              std::vector<Vertex>(vertices)};
-  std::ranges::sort(cover.communities, [](const auto& first, const auto& second) {
-    return first.size() == second.size() ? first < second : first.size() > second.size();
+Cover cover_of(read::Memberships found, const std::string& path, const read::Names& names) {
+  std::vector<std::size_t> order(found.communities.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, [&](std::size_t a, std::size_t b) {
+    return graph::comes_before(found.communities[a], found.communities[b]);
   });
-  std::vector<Vertex> memberships(vertices);
-  for (Vertex community = 0; community < std::ssize(cover.communities); ++community) {
-    for (const Vertex v : cover.communities[community]) {
-      if (memberships[v] == 0) cover.labels[v] = community;
+  Cover cover{.labels = std::vector<Vertex>(names.size())};
+  std::vector<Vertex> memberships(names.size());
+  for (const std::size_t c : order) {
+    for (const Vertex v : found.communities[c]) {
+      if (memberships[v] == 0) cover.labels[v] = static_cast<Vertex>(cover.communities.size());
       cover.shared += ++memberships[v] == 2;
     }
+    cover.communities.push_back(std::move(found.communities[c]));
+    cover.texts.push_back(std::move(found.texts[c]));
   }
-  for (Vertex v = 0; v < vertices; ++v) {
-    if (memberships[v] != 0) continue;
-    if (cover.shared == 0)
-      throw InvalidInput(path + ": the vertex " + read::excerpt(inputs.names()[v]) + " has no label");
-    cover.labels[v] = ~v;
+  for (Vertex v = 0; v < names.size(); ++v) {
+    if (memberships[v] == 0) cover.labels[v] = ~v;
   }
+  cover.missing = std::ranges::count(memberships, 0);
   if (cover.shared != 0) {
     const auto first = std::ranges::find_if(memberships, [](Vertex count) { return count > 1; });
     tell({fmt::format("{}: the communities overlap at {} of the vertices, such as {}", path, cover.shared,
-                      read::excerpt(inputs.names()[static_cast<Vertex>(first - memberships.begin())]))});
+                      read::excerpt(names[static_cast<Vertex>(first - memberships.begin())]))});
   }
   return cover;
+}
+
+/// A partition may leave vertices out only if it is to be compared, since it then has no modularity of its
+/// own.
+Cover load_found(const ScoreRequest& request, const Inputs& inputs) {
+  Cover cover = cover_of(load_memberships(request.labels, inputs.names(), inputs.file()), request.labels,
+                         inputs.names());
+  if (cover.missing == 0 || cover.shared != 0) return cover;
+  const Vertex first = ~*std::ranges::find_if(cover.labels, [](Vertex label) { return label < 0; });
+  const std::string fault =
+      request.labels + ": the vertex " + read::excerpt(inputs.names()[first]) + " has no label";
+  if (!request.truth && request.truth_attribute.empty()) throw InvalidInput(fault);
+  tell({fmt::format("{}; for the modularity, each such vertex is alone ({})", fault, cover.missing)});
+  return cover;
+}
+
+Cover load_truth(const ScoreRequest& request, const Inputs& inputs) {
+  GraphFile file = inputs.file();
+  const std::string path = request.truth.value_or(file.path);
+  const bool has_nodes = read::is_one_of(inputs.reading().format, {"gml", "graphml", "gexf", "json"});
+  if (!request.truth && !has_nodes)
+    throw InvalidInput(path + " has no attributes of vertices; --truth names a file that has " +
+                       read::excerpt(request.truth_attribute));
+  if (path != file.path || !has_nodes || path == "-")
+    return cover_of(load_memberships(path, inputs.names(), file, request.truth_attribute), path,
+                    inputs.names());
+  // The graph's vertices may go by their labels, and are in the same order by their ids.
+  file.options.naming = read::Naming::id;
+  const read::Names ids = read::read_graph(path, file.options).names;
+  return cover_of(load_memberships(path, ids, file, request.truth_attribute), path, inputs.names());
+}
+
+/// Adds to the scores and their text. Partitions are compared on the vertices that both have.
+void add_agreement(const Cover& found, const Cover& truth, Json& scores, std::string& text) {
+  std::vector<std::vector<Vertex>> first = found.communities;
+  std::vector<std::vector<Vertex>> second = truth.communities;
+  text += "\n";
+  if (found.shared == 0 && truth.shared == 0) {
+    const Agreement agreement = compare_groups(first, second);
+    scores.update({{"nmi", agreement.nmi},
+                   {"rand", agreement.rand},
+                   {"adjusted_rand", agreement.adjusted_rand},
+                   {"ami", agreement.ami},
+                   {"vi", agreement.vi},
+                   {"compared_vertices", agreement.vertices}});
+    if (agreement.vertices != std::ssize(found.labels))
+      tell({fmt::format("the partitions were compared on the {} of {} vertices that both have",
+                        agreement.vertices, found.labels.size())});
+    text += fmt::format(
+        "AMI {:.4f}, variation of information {:.4f} nats\nNMI {:.4f}, Rand {:.4f}, adjusted Rand {:.4f}, ",
+        agreement.ami, agreement.vi, agreement.nmi, agreement.rand, agreement.adjusted_rand);
+    for (auto* side : {&first, &second}) {
+      for (std::vector<Vertex>& members : *side)
+        std::erase_if(members, [&](Vertex v) { return found.labels[v] < 0 || truth.labels[v] < 0; });
+    }
+  }
+  const double f1 = best_match_f1(first, second);
+  scores["f1"] = f1;
+  text += fmt::format("best-match F1 {:.4f}", f1);
+}
+
+/// Fills in the labels as ids, which are the file's own where they can be.
+write::CommunityNames name_communities(const Cover& cover, Result& result) {
+  write::CommunityNames names(cover.texts);
+  std::vector<Vertex> ids;
+  ids.reserve(cover.texts.size());
+  for (const std::string& text : cover.texts) ids.push_back(names.id_of(text));
+  for (const Vertex label : cover.labels) result.labels.push_back(label < 0 ? label : ids[label]);
+  if (cover.shared == 0) return names;
+  // Overlapping communities go by their rank, and each vertex must be in one.
+  result.overlapping = cover.communities;
+  for (const Vertex label : cover.labels) {
+    if (label < 0) result.overlapping.push_back({~label});
+  }
+  return {};
 }
 
 }  // namespace
 
 void run_score(const ScoreRequest& request, const std::stop_token& stop) {
+  Outputs outputs(stop, request.guard_formulas);
+  keep_inputs(outputs, request.task);
+  outputs.keep_input(request.labels);
+  if (request.truth) outputs.keep_input(*request.truth);
+  if (request.json) outputs.protect("-");
+  const Descriptions descriptions(outputs, request.descriptions);
   const Inputs inputs(request.task, stop, {request.labels, request.truth});
-  const Cover found = load_cover(request.labels, inputs);
+  outputs.keep_id_type(request.task.graph.path, inputs.reading());
+  const Cover found = load_found(request, inputs);
   const auto rate = [&](const Options& options) {
     return inputs.with_names([&] { return quality(inputs.graph().view(), found.labels, options); });
   };
   const Options& options = inputs.options();
   const bool potts = options.objective == Objective::constant_potts;
-  const double objective = rate(options);
-  const double modularity =
-      potts ? rate({.layers = options.layers, .layer_weights = options.layer_weights}) : objective;
-  Json scores{{"modularity", modularity}, {"communities", found.communities.size()}};
+  Result result;
+  result.resolution = options.resolution;
+  result.quality = rate(options);
+  result.modularity =
+      potts ? rate({.layers = options.layers, .layer_weights = options.layer_weights}) : result.quality;
+  Json scores{{"modularity", result.modularity}, {"communities", found.communities.size()}};
   std::string text =
-      fmt::format("{}, modularity {:.4f}", count_of_communities(found.communities.size()), modularity);
+      fmt::format("{}, modularity {:.4f}", count_of_communities(found.communities.size()), result.modularity);
   if (found.shared != 0) {
     scores["overlapping_vertices"] = found.shared;
     text += " with each vertex in its largest";
   }
   if (potts) {
-    scores["quality"] = objective;
-    text += fmt::format(", constant Potts quality {:g}", objective);
+    scores["quality"] = result.quality;
+    text += fmt::format(", constant Potts quality {:g}", result.quality);
   }
-  if (request.truth) {
-    const Cover truth = load_cover(*request.truth, inputs);
-    text += "\n";
-    if (found.shared == 0 && truth.shared == 0) {
-      const auto [nmi, rand, adjusted_rand] = compare(found.labels, truth.labels);
-      scores.update({{"nmi", nmi}, {"rand", rand}, {"adjusted_rand", adjusted_rand}});
-      text += fmt::format("NMI {:.4f}, Rand {:.4f}, adjusted Rand {:.4f}, ", nmi, rand, adjusted_rand);
-    }
-    const double f1 = best_match_f1(found.communities, truth.communities);
-    scores["f1"] = f1;
-    text += fmt::format("best-match F1 {:.4f}", f1);
-  }
+  if (request.truth || !request.truth_attribute.empty())
+    add_agreement(found, load_truth(request, inputs), scores, text);
   scores["reading"] = graph_as_json(inputs)["reading"];
-  if (stop.stop_requested()) throw Cancelled();
-  print(request.json ? scores.dump() : describe_graph(inputs) + "\n" + text);
+
+  const write::CommunityNames names = name_communities(found, result);
+  const Described described{request.task, inputs, names, std::nullopt};
+  Context context({.backend = Backend::cpu});
+  descriptions.tabulate(context, described, result);
+  descriptions.draw(described, result);
+  outputs.commit();
+  print_summary(request.json ? scores.dump() : describe_graph(inputs) + "\n" + text, descriptions.files());
 }
 
 }  // namespace commdet::cli

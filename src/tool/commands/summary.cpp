@@ -21,7 +21,8 @@ double mean_confidence(const Result& result) {
          static_cast<double>(result.confidence.size());
 }
 
-Json changes_as_json(const Changes& changes, const write::CommunityNames& names) {
+Json changes_as_json(const Result& result, const write::CommunityNames& names) {
+  const Changes& changes = result.changes;
   const auto name = [&](Vertex id) {
     const std::optional<std::int64_t> number = names.number(id);
     return number ? Json(*number) : Json(names(id));
@@ -32,10 +33,18 @@ Json changes_as_json(const Changes& changes, const write::CommunityNames& names)
     for (const auto& item : items) array.push_back(convert(item));
     return array;
   };
-  return {{"appeared", list(changes.appeared, name)},
-          {"vanished", list(changes.vanished, name)},
-          {"merged", list(changes.merged, transfer)},
-          {"split", list(changes.split, transfer)}};
+  Json object{{"appeared", list(changes.appeared, name)},
+              {"vanished", list(changes.vanished, name)},
+              {"merged", list(changes.merged, transfer)},
+              {"split", list(changes.split, transfer)}};
+  if (result.changed.empty()) return object;
+  object["changed"] = list(result.changed.back(), name);
+  if (!result.levels.empty()) {
+    Json by_level = result.changed;
+    by_level.back() = object["changed"];
+    object["changed_by_level"] = std::move(by_level);
+  }
+  return object;
 }
 
 }  // namespace
@@ -90,6 +99,10 @@ std::string describe_result(const Inputs& inputs, const Result& result, const Ti
   if (!options.previous.empty()) {
     for (const std::string& line : report::describe_changes(result.changes, inputs.communities()))
       text += "\n" + line;
+    text +=
+        fmt::format("\nnew, or with other members: {}", count_of_communities(result.changed.back().size()));
+    if (result.changed.size() > 1)
+      text += fmt::format(", and {} in the finest level", result.changed.front().size());
   }
   return text + fmt::format("\n{} on {}: {:.3f} s, after {:.3f} s of reading",
                             api::word_for(api::kMethods, options.method),
@@ -112,13 +125,16 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
   if (gives(options, api::Feature::proof)) summary.update({{"proven", result.proven}, {"gap", result.gap}});
   if (options.split_above) summary["levels"] = result.levels.size();
   if (!result.confidence.empty()) summary["mean_confidence"] = mean_confidence(result);
-  if (!options.previous.empty()) summary["changes"] = changes_as_json(result.changes, inputs.communities());
+  if (!options.previous.empty())
+    summary.update(
+        {{"changes", changes_as_json(result, inputs.communities())}, {"highest_id", result.highest_id}});
   for (const StageTime& stage : result.stages) summary["seconds"][stage.stage] = stage.seconds;
+  if (timing.for_tables != 0) summary["seconds"]["tables"] = timing.for_tables;
   if (timing.parallel_seconds) summary["seconds"]["parallel"] = *timing.parallel_seconds;
   return summary;
 }
 
-void print_summary(const std::string& text, std::initializer_list<write::Output*> files) {
+void print_summary(const std::string& text, const std::vector<write::Output*>& files) {
   const bool taken = std::ranges::any_of(
       files, [](const write::Output* file) { return file != nullptr && file->path() == "-"; });
   // The files are the result, so a closed standard output is no reason to fail.

@@ -13,6 +13,8 @@ struct Timing {
   double seconds = 0;
   /// The part of them in loops that threads share, if that was asked for.
   std::optional<double> parallel_seconds{};
+  /// Besides them.
+  double for_tables = 0;
 };
 
 /// The graph's size, and how it was read.
@@ -26,6 +28,6 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
 std::string count_of_communities(std::size_t count);
 
 /// To standard output, or to standard error if one of the files, which may be null, has taken that.
-void print_summary(const std::string& text, std::initializer_list<write::Output*> files);
+void print_summary(const std::string& text, const std::vector<write::Output*>& files);
 
 }  // namespace commdet::cli

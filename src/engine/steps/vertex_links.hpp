@@ -1,4 +1,4 @@
-// A step for methods that judge a vertex by its link, the sum of its arcs, to each neighbouring community.
+// Finds each vertex's link, the sum of its arcs, to each neighbouring community.
 //
 // Each vertex sums its arcs in a hash table of its own, and then each slot is judged by itself. The tables
 // lie end to end. Where they would be longer than the graph, the vertices take turns in ranges.
@@ -10,7 +10,7 @@
 #include "engine/steps/summary.hpp"
 #include "runtime/hash.hpp"
 
-namespace commdet::methods {
+namespace commdet::engine {
 
 struct VertexLink {
   Vertex vertex;
@@ -23,10 +23,10 @@ struct VertexLink {
 /// than `fewest` terms are left out. Calls use(slots, count) for each range of vertices, with an array in the
 /// device's memory that has at least 1.5 slots for each link.
 template <class Device, class Terms>
-void with_vertex_links(Device& device, const engine::LevelView& level, Vertex communities, Offset fewest,
+void with_vertex_links(Device& device, const LevelView& level, Vertex communities, Offset fewest,
                        const Terms& terms, const std::function<void(const VertexLink*, Offset)>& use) {
   const Offset n = level.vertices;
-  const runtime::Buffer<Offset> starts(device, n + 1);
+  const Buffer<Offset> starts(device, n + 1);
   Offset* start = starts.data();
   device.sum_rows(level, start, [=] COMMDET_STEP(Vertex v, Offset arc) -> Weight {
     Weight count = 0;
@@ -40,9 +40,9 @@ void with_vertex_links(Device& device, const engine::LevelView& level, Vertex co
   device.exclusive_sum(start, n + 1);
 
   // A range has the vertices whose tables start within it.
-  const Offset all = engine::read_one(device, start + n);
+  const Offset all = read_one(device, start + n);
   const Offset range = level.arcs;
-  const runtime::Buffer<VertexLink> tables(device, std::min(all, range + communities + communities / 2 + 1));
+  const Buffer<VertexLink> tables(device, std::min(all, range + communities + communities / 2 + 1));
   VertexLink* slots = tables.data();
   const auto size = static_cast<Offset>(tables.size());
   const auto atomics = device.row_atomics();
@@ -77,4 +77,4 @@ COMMDET_SHARED double from_ordered_bits(std::uint64_t bits) {
   return bit_cast<double>(bits >> 63 != 0 ? bits ^ std::uint64_t{1} << 63 : ~bits);
 }
 
-}  // namespace commdet::methods
+}  // namespace commdet::engine
