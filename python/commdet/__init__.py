@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from commdet._cluster import cluster
+from commdet._compare import Agreement, best_match_f1, compare
 from commdet._core import DeviceError, __version__
 from commdet._graph import Csr, Edges, Graph
 from commdet._inputs.load import load
@@ -10,15 +11,7 @@ from commdet._inputs.read import read
 from commdet._profile import Profile, ProfileEntry, profile
 from commdet._result import Changes, HierarchyRow, Result, Split
 from commdet._runtime.sessions import release
-from commdet._tools import (
-    Agreement,
-    best_match_f1,
-    compare,
-    estimate_memory,
-    hardware,
-    local_community,
-    modularity,
-)
+from commdet._tools import estimate_memory, hardware, local_community, modularity, score
 
 __all__ = [
     "Agreement",
@@ -44,6 +37,7 @@ __all__ = [
     "profile",
     "read",
     "release",
+    "score",
 ]
 
 # Leiden is loaded on first use, and is not in __all__, because scikit-learn is optional and slow to import.

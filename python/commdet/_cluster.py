@@ -6,7 +6,7 @@ from typing import Any, Literal, TypedDict, Unpack
 from commdet import _core
 from commdet._graph import on_device, raw_for, raw_on_host, tell
 from commdet._inputs.job import Job, prepare
-from commdet._report import origin_of
+from commdet._origin import origin_of
 from commdet._result import Changes, Result, Split
 from commdet._runtime.calls import BRIEF_SIZE
 from commdet._runtime.device import device_of, device_span, is_on_device
@@ -22,6 +22,7 @@ class ObjectiveOptions(TypedDict, total=False):
     source: Any
     target: Any
     destination: Any
+    vertices: Any
     resolution: float
     objective: Literal["modularity", "cpm"]
     vertex_weights: Any
@@ -43,9 +44,12 @@ class Options(ObjectiveOptions, total=False):
     levels: bool
     polish: bool
     communities: int | None
+    min_size: int | None
     max_size: float | None
     fixed: Any
     previous: Any
+    previous_graph: Any
+    highest_id: int | None
     split_above: int | None
     consensus: int | None
     linkage: Literal["average", "weighted", "single", "complete"] | None
@@ -110,7 +114,7 @@ def run(job: Job, recombine: Callable[[Any], Any] | None = None) -> Result:
         found["splits"] = [Split(*split) for split in found["splits"]]
     if "changes" in found:
         found["changes"] = Changes(*found["changes"])
-    origin = origin_of(None if on_device(graph) else graph, settings, len(job.graphs) - 1)
+    origin = origin_of(graph, settings, len(job.graphs) - 1)
     return Result(vertices=graph.vertices, community_names=job.community_names, _origin=origin, **found)
 
 
@@ -136,12 +140,15 @@ def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> R
         out: an int32 device array that receives the labels too.
 
     Options that take data. All but the first two are for leiden:
-        directed, weight, source, target, destination: see `load`.
+        directed, weight, source, target, destination, vertices: see `load`.
         initial: labels from which leiden or adclust starts, in any form that `modularity` takes.
         vertex_weights: what each vertex counts for under cpm and `max_size`: by position, by name, or as the
             name of a NetworkX or igraph attribute.
         fixed: a mapping of some vertices to the labels that they keep.
-        previous: an earlier result, mapping or labels to update, keeping its ids. Fills `changes`.
+        previous: an earlier result, or its labels or levels, to update. Keeps its ids, and fills `changes` and
+            `changed`.
+        previous_graph: its graph. A community that the change did not reach then stays as it was. By default
+            that of a result which was made with the same options; False searches the whole graph.
         bipartite: each vertex's side, or an attribute's name. True takes the sides from a matrix's rows and
             columns, from sources and targets, or from NetworkX's or igraph's attribute.
         layers, layer_weights: further graphs, matched by vertex name, and a weight for the graph and for each

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from commdet import _core
 from commdet._arrays import RawGraph, Span, host_span, real_numbers, whole_numbers
+from commdet._frames import frame_of
 from commdet._runtime.calls import BRIEF_SIZE, interruptibly
 from commdet._runtime.device import device_span, is_on_device
 from commdet._runtime.sessions import Session
@@ -42,7 +43,7 @@ class Edges:
 
 
 class Graph:
-    """A graph that calls use as it is. Only `load` and `read` make one; in host memory it can be pickled.
+    """A graph that calls use as it is. `load`, `read` and `community_graph` make one; in host memory it can be pickled.
 
     It may borrow the arrays that it was loaded from, so they must not change.
     """
@@ -74,6 +75,14 @@ class Graph:
     @property
     def directed(self) -> bool:
         return self._directed
+
+    def to_pandas(self) -> Any:
+        """The columns `source`, `target` and `weight`, with an undirected edge once. It must be on the host."""
+        ends, weights = arcs_of(host_rows(self))
+        rows = np.flatnonzero(self._directed | (ends[:, 0] <= ends[:, 1]))
+        names = as_list(self._vertices)
+        source, target = ([names[v] for v in column] for column in ends[rows].T.tolist())
+        return frame_of({"source": source, "target": target, "weight": weights[rows]}, "pandas")
 
     def __repr__(self) -> str:
         return f"<commdet.Graph of {len(self._vertices)} vertices{', directed' * self._directed}>"

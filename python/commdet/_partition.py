@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from commdet._arrays import Labels
+from commdet._frames import Columns, arrow_stream, frame_of
 from commdet._graph import Names, as_list
 
 
@@ -30,10 +31,30 @@ class Partition:
 
     def as_dict(self) -> dict[Any, Any]:
         """Each vertex's community, by its name. A community that has a name goes by that."""
-        labels = host_labels(self).tolist()
-        if self.community_names:
-            labels = [self.community_names.get(label, label) for label in labels]
-        return dict(zip(as_list(self.vertices), labels, strict=True))
+        return dict(zip(as_list(self.vertices), as_list(by_name(self, host_labels(self))), strict=True))
+
+    def to_pandas(self) -> Any:
+        """The columns `vertex` and `community`, as `commdet-gpu` writes them."""
+        return frame_of(self._rows(), "pandas")
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The same rows for Polars, DuckDB and whatever else takes Arrow's streams. Needs PyArrow or Polars."""
+        return arrow_stream(self._rows(), requested_schema)
+
+    def _rows(self) -> Columns:
+        return {"vertex": as_column(self.vertices), "community": by_name(self, host_labels(self))}
+
+
+def as_column(names: Names) -> Any:
+    if isinstance(names, range):
+        return np.arange(names.start, names.stop, names.step)
+    return names if isinstance(names, np.ndarray) else list(names)
+
+
+def by_name(partition: Partition, ids: Labels) -> Any:
+    """The ids themselves, unless some communities have names."""
+    names = partition.community_names
+    return [names.get(each, each) for each in ids.tolist()] if names else ids
 
 
 def host_labels(partition: Partition) -> Labels:

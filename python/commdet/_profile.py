@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from commdet import _core
+from commdet._adapters.anndata import graph_of_cells
+from commdet._arrays import is_a
 from commdet._cluster import OPTIONS, Options, session_for
 from commdet._graph import describe_reading, tell
 from commdet._inputs.job import Job, prepare
@@ -85,6 +87,9 @@ def profile_job(
         lowest, highest = resolutions
     except (TypeError, ValueError):
         raise TypeError(f"resolutions must be the lowest and the highest, not {resolutions!r}") from None
+    if is_a(graph, "anndata", "AnnData"):
+        options = dict(options)
+        graph = graph_of_cells(graph, options.pop("directed", None), options.get("weight", "") is not None)
     job = prepare(graph, method, options, OPTIONS)
     job.graphs = [on_host(each, job.settings.get("stream", 0)) for each in job.graphs]
     job.settings |= {"the lowest resolution": lowest, "the highest resolution": highest}
@@ -119,7 +124,8 @@ def profile(
     """Finds the partitions that are best somewhere between the lowest and the highest of `resolutions`.
 
     It clusters with `seeds` seeds (3 by default) at each of `samples` resolutions (17), evenly spaced in
-    their logarithm. The other options are those of `cluster`; a time limit is for each run.
+    their logarithm. The other options are those of `cluster`; a time limit is for each run. The graph may
+    also be an AnnData object, after `scanpy.pp.neighbors`.
     """
     job = profile_job(graph, resolutions, samples, seeds, method, options)
     with session_for(job) as session, reporting(options.get("progress"), None) as progress:

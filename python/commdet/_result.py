@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from commdet import _core
 from commdet._arrays import Labels
-from commdet._graph import as_list
+from commdet._frames import Columns, Library, frame_of
+from commdet._graph import Graph, as_list
 from commdet._inputs.load import load, on_host
+from commdet._origin import Origin
 from commdet._partition import Partition, host_labels
-from commdet._report import Origin, draw, write
+from commdet._report import draw, write
+from commdet._tables import community_columns, tabulate
 
 _MOST_SHOWN = 10
 
@@ -78,6 +81,13 @@ class Result(Partition):
     changes: Changes | None = None
     confidence: NDArray[np.float64] | None = None
     """From `consensus`: for each vertex, from 0 to 1, how firmly the runs agree on its community."""
+    stability: NDArray[np.float64] | None = None
+    """From `consensus`: for each community by rising id, the mean Jaccard index of its best match in a run."""
+    changed: list[Labels] | None = None
+    """From `previous`: for each of `levels`, or else for `labels` alone, the ids that are new or have other
+    members than before."""
+    highest_id: int | None = None
+    """The highest id of any level, here or in the results that this one updates."""
     _origin: Origin
 
     def __repr__(self) -> str:
@@ -96,21 +106,56 @@ class Result(Partition):
         graph = self._origin.graph
         if graph is None or not _core.has_report or not len(self.labels):
             return None
-        picture = draw(self, self._origin, graph, None, whole_page=False)
+        picture = draw(self, self._origin, graph, None, "picture")
         return f'<pre>{html.escape(repr(self))}</pre><div style="max-width:50em">{picture}</div>'
 
     def report(self, path: str | os.PathLike[str], *, title: str | None = None, graph: Any = None) -> None:
         """Writes the page of `commdet-gpu cluster --report`.
 
-        A result keeps its graph for this, unless that is in device memory or the result has been pickled.
-        Then pass the `graph` again.
+        A result keeps its graph for this and for its tables; one in device memory only for as long as the
+        caller keeps its arrays. After that, or once the result has been pickled, pass the `graph` again.
         """
-        loaded = self._origin.graph if graph is None else on_host(load(graph))
-        if loaded is None:
-            raise ValueError("this result has not kept its graph, so the report needs `graph`")
-        if loaded.vertices is not self.vertices and as_list(loaded.vertices) != as_list(self.vertices):
+        write(path, draw(self, self._origin, on_host(self._graph(graph)), title, "page"))
+
+    def figure(self, path: str | os.PathLike[str], *, graph: Any = None) -> None:
+        """Writes the report's picture as an SVG file."""
+        write(path, draw(self, self._origin, on_host(self._graph(graph)), None, "figure"), figure=True)
+
+    def community_table(self, library: Library = "pandas", *, graph: Any = None) -> Any:
+        """A row for each community of each level, as `commdet-gpu cluster --community-table` writes it."""
+        return frame_of(community_columns(self, tabulate(self, self._graph(graph)).communities), library)
+
+    def vertex_table(self, library: Library = "pandas", *, graph: Any = None) -> Any:
+        """`vertex` and `community`, with the vertex's `inside_share`, `participation` and `within_z`."""
+        measures = tabulate(self, self._graph(graph)).vertices
+        return frame_of(self._rows() | measures, library)
+
+    def community_graph(self, *, graph: Any = None) -> Graph:
+        """A vertex for each community, by rising id, with its inside weight as a loop."""
+        return tabulate(self, self._graph(graph)).graph
+
+    def _graph(self, given: Any) -> Graph:
+        origin = self._origin
+        kept = origin.graph if origin.device_graph is None else origin.device_graph()
+        graph = kept if given is None else load(given)
+        if graph is None:
+            raise ValueError("this result has not kept its graph, so this needs `graph`")
+        if graph.vertices is not self.vertices and as_list(graph.vertices) != as_list(self.vertices):
             raise ValueError("the graph must have the result's vertices, in their order")
-        write(path, draw(self, self._origin, loaded, title, whole_page=True))
+        return graph
+
+    def _rows(self) -> Columns:
+        """Under `overlap`, a row for each membership."""
+        rows = super()._rows()
+        if not self.overlapping:
+            return rows
+        members = np.concatenate(self.overlapping)
+        ids = np.repeat(np.arange(len(self.overlapping), dtype=np.int32), list(map(len, self.overlapping)))
+        order, names = np.argsort(members, kind="stable"), rows["vertex"]
+        listed = (
+            [names[v] for v in members[order].tolist()] if isinstance(names, list) else names[members[order]]
+        )
+        return {"vertex": listed, "community": ids[order]}
 
     def groups(self) -> list[set[Any]]:
         """The names in each community by rising id, as NetworkX gives them. They overlap under `overlap`."""
@@ -119,11 +164,12 @@ class Result(Partition):
         names = as_list(self.vertices)
         return [{names[v] for v in members.tolist()} for members in self.overlapping]
 
-    def hierarchy(self) -> list[HierarchyRow]:
+    def hierarchy(self, *, lasting_ids: bool = False) -> list[HierarchyRow]:
         """The `levels` as the rows of graspologic's `hierarchical_leiden`.
 
         Level 0 holds `labels`. A vertex has a further row each time that its cluster is split, and no two
-        clusters share an id.
+        clusters share an id. Below level 0 the ids count on from the highest label. With `lasting_ids`, they
+        stay the same from update to update: each is the id in `levels`, plus 2**31 for each level above that.
         """
         if self.levels is None:
             raise ValueError("a hierarchy needs a result from `split_above` or `levels`")
@@ -131,12 +177,17 @@ class Result(Partition):
         cluster = host_labels(self).astype(np.int64)
         depth = np.zeros(len(names), np.int64)
         steps = [(np.arange(len(names)), cluster.copy(), [None] * len(names), depth.copy())]
-        for finer in self.levels[-2::-1]:
+        for above, finer in enumerate(self.levels[-2::-1], 1):
             _, first, coarse = np.unique(cluster, return_index=True, return_inverse=True)
             is_split = np.bincount(coarse, finer != finer[first][coarse]) > 0
             moved = np.flatnonzero(is_split[coarse])
             parents = cluster[moved].tolist()
-            cluster[moved] = cluster.max(initial=0) + 1 + np.unique(finer[moved], return_inverse=True)[1]
+            ids = (
+                finer[moved].astype(np.int64)
+                if lasting_ids
+                else np.unique(finer[moved], return_inverse=True)[1]
+            )
+            cluster[moved] = ids + (above << 31 if lasting_ids else cluster.max(initial=0) + 1)
             depth[moved] += 1
             steps.append((moved, cluster[moved], parents, depth[moved]))
         rows: list[HierarchyRow] = []

@@ -1,36 +1,29 @@
 """Scores, local communities, memory estimates and the hardware."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, Unpack
+import operator
+from typing import Any, Unpack
 
 import numpy as np
 
 from commdet import _core
-from commdet._arrays import Labels, as_labels, is_a
 from commdet._cluster import OPTIONS, ObjectiveOptions, Options
+from commdet._compare import Agreement as Agreement  # where stored agreements look for it
 from commdet._graph import USUAL_WEIGHT, as_list, raw_on_host
 from commdet._inputs.job import prepare
-from commdet._inputs.labels import labels_for
+from commdet._inputs.labels import ids_for, labels_for
 from commdet._inputs.load import load, on_host
 from commdet._inputs.symmetry import symmetrise
-from commdet._partition import Partition
+from commdet._origin import origin_of
+from commdet._result import Result
 
 _OBJECTIVE_OPTIONS = frozenset(ObjectiveOptions.__annotations__)
-
-
-class Agreement(NamedTuple):
-    """Each is 1 for equal partitions. NMI is normalised by the arithmetic mean of the entropies."""
-
-    nmi: float
-    rand: float
-    adjusted_rand: float
 
 
 def modularity(graph: Any, labels: Any, **options: Unpack[ObjectiveOptions]) -> float:
     """Scores a partition by the objective that `cluster` maximises under the same options, as in `quality`.
 
-    `labels` are in the order of the vertices; or go by their names, as a mapping, a Series, a result or a
-    list of groups; or are igraph's VertexClustering.
+    `labels` are in the order of the vertices; or go by their names, as a mapping, a Series, a result, a
+    list of groups, a frame or a path; or are igraph's VertexClustering.
     """
     job = prepare(graph, "leiden", options, _OBJECTIVE_OPTIONS)
     job.graphs = [on_host(each) for each in job.graphs]
@@ -38,45 +31,32 @@ def modularity(graph: Any, labels: Any, **options: Unpack[ObjectiveOptions]) -> 
     return job.call(lambda raw, settings: _core.quality(raw, ordered, settings))
 
 
-def _is_named(labels: Any) -> bool:
-    return isinstance(labels, Mapping | Partition) or is_a(labels, "pandas", "Series")
-
-
-def compare(labels: Any, truth: Any) -> Agreement:
-    """How far two partitions agree: both in one order of the vertices, or both by their names."""
-    if isinstance(truth, Partition):
-        truth = truth.as_dict() if _is_named(labels) else truth.labels
-    if isinstance(labels, Partition):
-        labels = labels.as_dict() if _is_named(truth) else labels.labels
-    if _is_named(labels) and _is_named(truth):
-        first, second = dict(labels.items()), dict(truth.items())
-        if first.keys() != second.keys() or (len(first), len(second)) != (len(labels), len(truth)):
-            raise ValueError("the labels and the true labels must name the same vertices, each once")
-        labels, truth = list(first.values()), [second[name] for name in first]
-    elif isinstance(labels, Mapping) or isinstance(truth, Mapping):
-        raise TypeError("labels by name can be compared only with labels by name")
-    return Agreement(*_core.compare(as_labels(labels, "the labels"), as_labels(truth, "the true labels")))
-
-
-def best_match_f1(found: Partition | Iterable[Any], truth: Partition | Iterable[Any]) -> float:
-    """How far two sets of communities agree, from 0 to 1. They may overlap.
-
-    Each is a result, or a list of groups of vertex names. Every community gets the F1 score of its best match
-    on the other side, and the two sides' means are averaged.
-    """
-    numbers: dict[Any, int] = {}
-
-    def numbered(group: Any) -> Labels:
-        if isinstance(group, str | bytes) or not isinstance(group, Iterable):
-            raise TypeError(f"a community must be a collection of vertices, not {group!r}")
-        return np.array([numbers.setdefault(name, len(numbers)) for name in group], np.int32)
-
-    def groups_in(side: Partition | Iterable[Any]) -> list[Labels]:
-        if isinstance(side, Mapping):
-            raise TypeError("the communities must be a result or a list of groups, not a mapping")
-        return [numbered(group) for group in (side.groups() if isinstance(side, Partition) else side)]
-
-    return _core.best_match_f1(groups_in(found), groups_in(truth))
+def score(graph: Any, labels: Any, **options: Unpack[ObjectiveOptions]) -> Result:
+    """A given partition as a result, for its tables, report and figure. It takes what `modularity` takes."""
+    job = prepare(graph, "leiden", options, _OBJECTIVE_OPTIONS)
+    job.graphs = [on_host(each) for each in job.graphs]
+    ids, names = ids_for(job.graphs[0].vertices, labels, "the labels")
+    quality = plain = job.call(lambda raw, settings: _core.quality(raw, ids, settings))
+    if options.get("objective") == "cpm":
+        layers = "layers", "layer_weights"
+        plain = job.call(
+            lambda raw, settings: _core.quality(raw, ids, {key: settings.get(key) for key in layers})
+        )
+    first = job.graphs[0]
+    return Result(
+        labels=ids,
+        vertices=first.vertices,
+        communities=len(np.unique(ids)),
+        modularity=plain,
+        quality=quality,
+        resolution=1 if (resolution := job.settings.get("resolution")) is None else resolution,
+        community_names=names,
+        backend="cpu",
+        timed_out=False,
+        seconds={},
+        notes=list(first._notes),
+        _origin=origin_of(first, {**job.settings, "method": None}, len(job.graphs) - 1),
+    )
 
 
 def local_community(
@@ -87,8 +67,12 @@ def local_community(
     seed: int = 0,
     weight: str | None = USUAL_WEIGHT,
     total_weight: float | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
 ) -> set[Any]:
-    """Grows the community of one named vertex of an undirected graph.
+    """Grows the community of one named vertex of an undirected graph, or of a list or set of them.
+
+    Up to `min_size` vertices it grows even at a loss, and at `max_size` it stops.
 
     Given a loaded graph and the `total_weight` of its edges, it reads only the rows near the community.
     It takes the symmetry of a matrix on trust.
@@ -97,11 +81,20 @@ def local_community(
     if loaded._adds_transpose:
         symmetrise(loaded)
     names = loaded.vertices if isinstance(loaded.vertices, range | list) else as_list(loaded.vertices)
-    if vertex not in names:
-        raise ValueError(f"the graph has no vertex {vertex!r}")
-    settings = {"resolution": resolution, "seed": seed}
+    start = list(vertex) if isinstance(vertex, list | set | np.ndarray) else [vertex]
+    for name in start:
+        if name not in names:
+            raise ValueError(f"the graph has no vertex {name!r}")
+    settings = {
+        "resolution": resolution,
+        "seed": seed,
+        "min_size": min_size,
+        "max_size": None if max_size is None else operator.index(max_size),
+    }
     total = None if total_weight is None else float(total_weight)
-    members = _core.local_community(raw_on_host(loaded), names.index(vertex), settings, total)
+    members = _core.local_community(
+        raw_on_host(loaded), np.array(list(map(names.index, start)), np.int32), settings, total
+    )
     return {names[v] for v in members.tolist()}
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from commdet import _core
 from commdet._arrays import as_labels, host_span, real_numbers, require_vector, whole_numbers
 from commdet._inputs.job import settings_of
-from commdet._report import origin_of
+from commdet._origin import origin_of
 from commdet._result import Result
 from commdet._runtime.sessions import Session, borrow
 

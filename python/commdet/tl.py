@@ -1,17 +1,19 @@
 """Clusters the cells of an AnnData object, in the manner of `scanpy.tl`."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from natsort import natsorted
-from scipy import sparse
 
 import commdet
+from commdet._adapters.anndata import connectivities, store_details
 from commdet._adapters.conventions import from_adjacency, seed_of, threads_of
 from commdet._arrays import is_a
 from commdet._graph import derived
+from commdet._inputs.vertex_tables import is_frame
 from commdet._runtime.device import is_on_device
 from commdet._runtime.progress import reporting
 
@@ -21,15 +23,12 @@ __all__ = ["leiden"]
 _NOT_GIVEN: Any = ...
 # What each of scanpy's flavors makes of `directed=None`.
 _DIRECTED_BY_FLAVOR = {None: None, "igraph": False, "leidenalg": True, "networkit": False}
-_OUR_NAMES = {"objective_function": "objective", "initial_membership": "initial", "max_comm_size": "max_size"}
-
-
-def _graph_key(use: Any) -> str:
-    if isinstance(use, str) and use.startswith("obsp."):
-        return use.removeprefix("obsp.")
-    if is_a(use, "anndata.acc", "GraphAcc") and use.dim == "obs":
-        return str(use.k)
-    raise TypeError(f"`use` must name a graph of cells, as 'obsp.key' or A.obsp['key'], not {use!r}")
+_OUR_NAMES = {
+    "objective_function": "objective",
+    "initial_membership": "initial",
+    "max_comm_size": "max_size",
+    "min_comm_size": "min_size",
+}
 
 
 def _column_key(out: Any) -> str:
@@ -51,24 +50,6 @@ def _destination(out: Any, key_added: str | None, restricted: bool) -> str | Non
     return None if out is True else _column_key(out)
 
 
-def _connectivities(adata: Any, use: Any, adjacency: Any, neighbors_key: str | None, obsp: str | None) -> Any:
-    if sum(given is not None for given in (use, adjacency, neighbors_key, obsp)) > 1:
-        raise ValueError("give only one of use, adjacency, neighbors_key and obsp")
-    if use is not None:
-        obsp = _graph_key(use)
-    if adjacency is None:
-        if neighbors_key is not None and neighbors_key not in adata.uns:
-            raise ValueError(f"adata.uns has no {neighbors_key!r}")
-        neighbours = adata.uns.get(neighbors_key or "neighbors", {})
-        key = obsp or neighbours.get("connectivities_key", "connectivities")
-        if key not in adata.obsp:
-            raise ValueError(f"adata.obsp has no {key!r}; run scanpy.pp.neighbors first")
-        adjacency = adata.obsp[key]
-    if adjacency.shape != (adata.n_obs, adata.n_obs):
-        raise ValueError(f"the adjacency matrix is {adjacency.shape}, for {adata.n_obs} cells")
-    return sparse.csr_array(adjacency)
-
-
 def _chosen(adata: Any, column: str, categories: Sequence[str]) -> Any:
     for category in categories:
         if not (adata.obs[column] == category).any():
@@ -77,12 +58,18 @@ def _chosen(adata: Any, column: str, categories: Sequence[str]) -> Any:
 
 
 def _iterate(graph: commdet.Graph, iterations: int, **options: Any) -> commdet.Result:
+    """An update that knows the previous graph is made only once, since a second would move what it kept."""
+    if options.get("previous_graph") is not None and options["previous_graph"] is not False:
+        iterations = 1
     with reporting(options.get("progress"), options.get("effort")) as progress:
         options["progress"] = progress  # one bar for all the runs
         result = commdet.cluster(graph, **options)
         start = "initial" if options.get("previous") is None else "previous"
         while (iterations := iterations - 1) != 0:
-            before, result = result, commdet.cluster(graph, **{**options, start: result})
+            before, result = (
+                result,
+                commdet.cluster(graph, **{**options, start: result, "previous_graph": False}),
+            )
             if result.quality <= before.quality:
                 return before
         return result
@@ -92,8 +79,9 @@ def _translate(options: dict[str, Any]) -> None:
     """Renames the keywords that scanpy hands on to igraph and leidenalg."""
     if isinstance(objective := options.get("objective_function"), str):
         options["objective_function"] = objective.lower()
-    if options.get("max_comm_size") == 0:  # no limit
-        del options["max_comm_size"]
+    for limit in "max_comm_size", "min_comm_size":
+        if options.get(limit) == 0:  # no limit
+            del options[limit]
     for theirs, ours in _OUR_NAMES.items():
         if (value := options.pop(theirs, None)) is not None:
             if options.get(ours) is not None:
@@ -102,8 +90,16 @@ def _translate(options: dict[str, Any]) -> None:
 
 
 def _goes_by_cell_name(option: Any) -> bool:
+    if isinstance(option, str | os.PathLike) or is_frame(option):
+        return True
     by_name = isinstance(option, Mapping | pd.Series)
     return by_name and isinstance(next(iter(option.keys()), None), str)
+
+
+def _categories(result: commdet.Result) -> Any:
+    return pd.Categorical(result.labels).rename_categories(
+        lambda label: str(result.community_names.get(label, label))
+    )
 
 
 def _subdivided(before: Any, categories: Sequence[str], chosen: Any, found: Any) -> Any:
@@ -117,7 +113,7 @@ def _subdivided(before: Any, categories: Sequence[str], chosen: Any, found: Any)
 
 def leiden(
     adata: Any,
-    resolution: float | None = 1,
+    resolution: float | Sequence[float] | None = 1,
     *,
     restrict_to: tuple[str, Sequence[str]] | None = None,
     rng: Any = _NOT_GIVEN,
@@ -141,18 +137,23 @@ def leiden(
 
     The arguments are those of `scanpy.tl.leiden`; any others go to `commdet.cluster`.
 
+        resolution: one, or a list. Each of a list has a key of its own, such as "leiden_0.5".
         rng, random_state: a seed, 0 by default; a generator to draw one from; or None for a new one.
         directed: by default a matrix that is not symmetric is directed. False adds it to its transpose.
         flavor: "igraph" and "networkit" make `directed` False by default. The method is always commdet's.
         n_iterations: each is a whole run from the last one's result. They end early once one gains nothing,
             and a negative number sets no other limit.
         n_jobs: threads; all for None and -1, all but one for -2. The labels do not depend on it.
-        objective_function, initial_membership, max_comm_size: the names that igraph and leidenalg have for
-            `objective`, `initial` and `max_size`.
+        objective_function, initial_membership, max_comm_size, min_comm_size: the names that igraph and
+            leidenalg have for `objective`, `initial`, `max_size` and `min_size`.
+        consensus: also sets `obs["leiden_confidence"]`, and `uns["leiden"]["stability"]` by category.
+        split_above, levels: also set `obsm["leiden_levels"]`, a frame with a column for each level.
+        overlap: also sets `obsm["leiden_memberships"]`, a sparse matrix of cells by communities.
         use: the graph, as "obsp.key" or `anndata.acc.A.obsp["key"]`.
         out: the column, as "obs.key" or `A.obs["key"]`; or True to return the labels and store nothing.
 
-    Returns a copy of `adata` if `copy` is set, a `pandas.Categorical` if `out` is True, and else None.
+    Returns a copy of `adata` if `copy` is set, a `pandas.Categorical` if `out` is True (for a list of
+    resolutions, a frame of them), and else None.
     """
     for ours, theirs in ("seed", "random_state"), ("weight", "use_weights"):
         if ours in options:
@@ -176,31 +177,42 @@ def leiden(
     if copy and key is None:
         raise ValueError("copy=True cannot be used with out=True")
     seed = seed_of(next((given for given in (rng, random_state) if given is not _NOT_GIVEN), 0))
-    resolution = 1 if resolution is None else resolution
+    several = np.ndim(resolution) != 0  # type: ignore[arg-type]
+    resolutions: list[Any] = np.ravel(1 if resolution is None else resolution).tolist()
+    if not resolutions or len(set(resolutions)) != len(resolutions):
+        raise ValueError("give at least one resolution, and each only once")
 
-    matrix = _connectivities(adata, use, adjacency, neighbors_key, obsp)
+    matrix = connectivities(adata, use, adjacency, neighbors_key, obsp)
+    chosen = np.ones(adata.n_obs, bool) if restrict_to is None else _chosen(adata, *restrict_to)
     if restrict_to is not None:
-        chosen = _chosen(adata, *restrict_to)
         matrix = matrix[chosen][:, chosen]
     if not use_weights:
         matrix = (matrix != 0).astype(np.float32)
     graph = from_adjacency(matrix, _DIRECTED_BY_FLAVOR[flavor] if directed is None else directed)
     if any(map(_goes_by_cell_name, map(options.get, ("initial", "fixed", "previous", "vertex_weights")))):
-        cells = adata.obs_names if restrict_to is None else adata.obs_names[chosen]
+        cells = adata.obs_names[chosen]
         if not cells.is_unique:
             raise ValueError("labels can go by name only if adata.obs_names are distinct")
         graph = derived(graph, vertices=list(cells))
-    result = _iterate(graph, n_iterations, resolution=resolution, seed=seed, **options)
+    results = [_iterate(graph, n_iterations, resolution=each, seed=seed, **options) for each in resolutions]
 
-    column = pd.Categorical(result.labels).rename_categories(
-        lambda label: str(result.community_names.get(label, label))
-    )
+    columns = [_categories(result) for result in results]
     if restrict_to is not None:
-        column = _subdivided(adata.obs[restrict_to[0]], restrict_to[1], chosen, column)
+        columns = [_subdivided(adata.obs[restrict_to[0]], restrict_to[1], chosen, each) for each in columns]
     if key is None:
-        return column
+        return (
+            pd.DataFrame(dict(zip(resolutions, columns, strict=True)), adata.obs_names)
+            if several
+            else columns[0]
+        )
     adata = adata.copy() if copy else adata
-    adata.obs[key] = column
-    parameters = {"resolution": result.resolution, "random_state": seed, "n_iterations": n_iterations}
-    adata.uns[key] = {"params": parameters, "modularity": result.modularity}
+    for each, result, column in zip(resolutions, results, columns, strict=True):
+        own_key = f"{key}_{each:.15g}" if several else key
+        adata.obs[own_key] = column
+        store_details(adata, own_key, result, np.flatnonzero(chosen))
+        parameters = {"resolution": result.resolution, "random_state": seed, "n_iterations": n_iterations}
+        adata.uns[own_key] |= {"params": parameters, "modularity": result.modularity}
+        if result.stability is not None:
+            names = np.asarray(column[chosen])[np.unique(result.labels, return_index=True)[1]]
+            adata.uns[own_key]["stability"] = pd.DataFrame({"stability": result.stability}, names)
     return adata if copy else None

@@ -24,6 +24,14 @@ std::span<const T> span_of(const Given<T>& array) {
   return {array.data(), array.size()};
 }
 
+/// Empty for None.
+template <class T>
+std::vector<T> copy_of(nb::handle array) {
+  if (array.is_none()) return {};
+  const auto given = nb::cast<Given<T>>(array);
+  return {given.data(), given.data() + given.size()};
+}
+
 /// From a sequence of int32 arrays.
 std::vector<std::vector<Vertex>> to_vectors(nb::handle arrays);
 

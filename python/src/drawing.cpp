@@ -1,58 +1,12 @@
 #include "drawing.hpp"
 
 #if COMMDET_HAS_REPORT
-#include "api/words.hpp"
 #include "io/write/output.hpp"
 #include "report/report.hpp"
+#include "results.hpp"
 
 namespace commdet::python {
 namespace {
-
-template <class T>
-std::vector<T> copy_of(nb::handle array) {
-  if (array.is_none()) return {};
-  const auto given = nb::cast<Given<T>>(array);
-  return {given.data(), given.data() + given.size()};
-}
-
-std::vector<Transfer> transfers_of(nb::handle pairs) {
-  std::vector<Transfer> transfers;
-  for (const auto& [from, to] : nb::cast<std::vector<std::tuple<Vertex, Vertex>>>(pairs))
-    transfers.push_back({from, to});
-  return transfers;
-}
-
-/// What the report shows of a Python Result.
-Result result_of(nb::handle given) {
-  const auto get = [&](const char* name) { return nb::getattr(given, name); };
-  Result result;
-  result.labels = copy_of<Vertex>(get("labels"));
-  result.communities = nb::cast<Vertex>(get("communities"));
-  result.modularity = nb::cast<double>(get("modularity"));
-  result.quality = nb::cast<double>(get("quality"));
-  result.resolution = nb::cast<double>(get("resolution"));
-  const bool on_cpu = nb::cast<std::string>(get("backend")) == api::word_for(api::kBackends, Backend::cpu);
-  result.backend = on_cpu ? Backend::cpu : Backend::cuda;
-  result.timed_out = nb::cast<bool>(get("timed_out"));
-  result.proven = get("proven").is(Py_True);
-  result.notes = nb::cast<std::vector<std::string>>(get("notes"));
-  result.quality_by_step = copy_of<double>(get("quality_by_step"));
-  result.confidence = copy_of<double>(get("confidence"));
-  if (!get("levels").is_none()) result.levels = to_vectors(get("levels"));
-  if (!get("overlapping").is_none()) result.overlapping = to_vectors(get("overlapping"));
-  const std::vector<double> cells = copy_of<double>(get("dendrogram"));
-  for (std::size_t at = 0; at + 4 <= cells.size(); at += 4) {
-    result.dendrogram.push_back({static_cast<std::int64_t>(cells[at]),
-                                 static_cast<std::int64_t>(cells[at + 1]), cells[at + 2],
-                                 static_cast<Vertex>(cells[at + 3])});
-  }
-  if (const nb::object changes = get("changes"); !changes.is_none()) {
-    result.changes = {nb::cast<std::vector<Vertex>>(changes.attr("appeared")),
-                      nb::cast<std::vector<Vertex>>(changes.attr("vanished")),
-                      transfers_of(changes.attr("merged")), transfers_of(changes.attr("split"))};
-  }
-  return result;
-}
 
 std::function<std::string(Vertex)> namer_of(nb::handle function) {
   return [function](Vertex number) {
@@ -63,16 +17,16 @@ std::function<std::string(Vertex)> namer_of(nb::handle function) {
 }
 
 /// `texts` holds the title, the sentence on how the graph was read, and the names of a vertex and a community
-/// as functions.
+/// as functions. `form` is "page", "picture" or "figure".
 nb::object draw_result(nb::handle graph, const nb::dict& settings, nb::handle found, const nb::tuple& texts,
-                       bool whole_page, const std::stop_source& stop) {
+                       const std::string& form, const std::stop_source& stop) {
   GivenOptions given(settings);
   const Result result = result_of(found);
   // The report only asks whether there were previous labels.
   if (!found.attr("changes").is_none()) given.options.previous = result.labels;
-  double seconds = 0;
+  std::optional<double> seconds;
   for (const auto [stage, time] : nb::cast<nb::dict>(found.attr("seconds")))
-    seconds += nb::cast<double>(time);
+    seconds = seconds.value_or(0) + nb::cast<double>(time);
   const report::Run run{.title = nb::cast<std::string>(texts[0]),
                         .graph = view_of(graph),
                         .name_of = namer_of(texts[2]),
@@ -81,14 +35,10 @@ nb::object draw_result(nb::handle graph, const nb::dict& settings, nb::handle fo
                         .seconds = seconds,
                         .reading = nb::cast<std::string>(texts[1]),
                         .stop = stop.get_token(),
-                        .name_of_community = namer_of(texts[3])};
-  return to_text(without_gil([&] {
-    // The report trusts its graph, whose arrays are the caller's and may have changed since the call.
-    GraphView arcs = run.graph;
-    arcs.directed = true;
-    static_cast<void>(modularity(arcs, result.labels));
-    return whole_page ? report::page(run) : report::picture(run);
-  }));
+                        .name_of_community = namer_of(texts[3]),
+                        .threads = context_of(settings).threads};
+  const auto draw = form == "page" ? report::page : form == "figure" ? report::figure : report::picture;
+  return to_text(without_gil([&] { return draw(run); }));
 }
 
 nb::object draw_profile(nb::handle entries, std::size_t recommended, const std::vector<std::string>& notes,
@@ -109,10 +59,10 @@ nb::object draw_profile(nb::handle entries, std::size_t recommended, const std::
 }
 
 /// Raises OSError as Python's own files do.
-void write_page(const nb::bytes& path, const std::string& page) try {
+void write_page(const nb::bytes& path, const std::string& page, bool figure) try {
   const std::string name(path.c_str(), path.size());
   without_gil([&] {
-    write::require_form(name, write::kPageForms);
+    write::require_form(name, figure ? write::kFigureForms : write::kPageForms);
     write::Output output(name);
     output.put(page);
     output.commit();

@@ -139,7 +139,7 @@ void add_scores(nb::module_& module) {
   });
   module.def("compare", [](const Given<Vertex>& labels, const Given<Vertex>& truth) {
     const Agreement found = without_gil([&] { return compare(span_of(labels), span_of(truth)); });
-    return std::tuple(found.nmi, found.rand, found.adjusted_rand);
+    return std::tuple(found.nmi, found.rand, found.adjusted_rand, found.ami, found.vi, found.vertices);
   });
   module.def("best_match_f1", [](nb::handle found, nb::handle truth) {
     const std::vector<std::vector<Vertex>> first = to_vectors(found);
@@ -148,12 +148,14 @@ void add_scores(nb::module_& module) {
   });
   module.def(
       "local_community",
-      [](nb::handle graph, Vertex vertex, const nb::dict& settings, std::optional<double> total) {
+      [](nb::handle graph, const Given<Vertex>& start, const nb::dict& settings,
+         std::optional<double> total) {
         const GraphView view = view_of(graph);
         const GivenOptions given(settings);
-        return to_numpy(without_gil([&] {
-          return local_community(view, vertex, {given.options.resolution, given.options.seed, total});
-        }));
+        LocalOptions options{given.options.resolution, given.options.seed, total, given.options.min_size};
+        if (const auto most = given.options.max_size)
+          options.max_size = static_cast<Vertex>(std::clamp<double>(*most, -1, INT32_MAX));
+        return to_numpy(without_gil([&] { return local_community(view, span_of(start), options); }));
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   module.def("estimate_memory", [](nb::handle graph, const nb::dict& settings) {
@@ -164,6 +166,28 @@ void add_scores(nb::module_& module) {
     sizes["cuda_host"] = bytes.cuda_host;
     sizes["cuda_device"] = bytes.cuda_device;
     return sizes;
+  });
+}
+
+void add_descriptions(nb::module_& module) {
+  module.def("tabulate", [](Session& session, nb::handle graph, const nb::dict& settings, nb::handle found,
+                            const std::stop_source& stop) {
+    const GivenOptions given(settings);
+    const GraphView view = view_of(graph);
+    const std::optional<DeviceEdges> edges = edges_of(graph);
+    const Result result = result_of(found);
+    const Control control{stop.get_token()};
+    return fields_of(without_gil([&] {
+      Context& context = session.context();
+      return edges ? tabulate_edges(context, *edges, result, given.options, control)
+                   : tabulate(context, view, result, given.options, control);
+    }));
+  });
+  module.def("touched_vertices", [](nb::handle graph, nb::handle previous, const Given<Vertex>& numbers,
+                                    int threads) {
+    const GraphView now = view_of(graph);
+    const GraphView before = view_of(previous);
+    return to_numpy(without_gil([&] { return touched_vertices(now, before, span_of(numbers), threads); }));
   });
 }
 
@@ -270,6 +294,7 @@ void define(nb::module_& module) {
   module.def("default_threads", [] { return runtime::threads_or_default(0); });
   add_reading(module);
   add_scores(module);
+  add_descriptions(module);
   add_profiles(module);
   add_drawing(module);
   add_shares(module);

@@ -2,11 +2,13 @@
 
 #include "graph/builder.hpp"
 #include "io/graph_file.hpp"
+#include "io/labels.hpp"
 #include "io/table/attributes.hpp"
 #include "io/table/cytoscape.hpp"
 #include "io/table/doubtful_names.hpp"
 #include "io/table/edge_columns.hpp"
 #include "io/table/matrix_rules.hpp"
+#include "io/vertex_sets.hpp"
 #include "runtime/limits.hpp"
 
 namespace commdet::python {
@@ -34,6 +36,39 @@ nb::tuple read_file(const nb::bytes& path, const nb::dict& settings, const std::
       input.names.texts().empty() ? to_numpy(input.names.numbers()) : to_texts(input.names.texts());
   return nb::make_tuple(rows_of(std::move(input.graph)), names, to_texts(input.notes),
                         to_text(read::describe(input.reading)));
+}
+
+read::Names names_of(Texts texts) {
+  std::optional<read::Names> names = read::Names::listed(std::move(texts));
+  if (!names) throw InvalidInput("two vertices have the same name as text, so a file cannot tell them apart");
+  return std::move(*names);
+}
+
+/// The names that the graph lacks, a label for each vertex and then for each of those, the labels' texts, the
+/// finer levels, and notes.
+nb::tuple read_labels_file(const nb::bytes& path, Texts vertices, const std::string& attribute,
+                           const std::stop_source& stop) {
+  const std::string name(path.c_str(), path.size());
+  const read::Names names = names_of(std::move(vertices));
+  read::PartialLabels found =
+      without_gil([&] { return read::read_partial_labels(name, names, stop.get_token(), attribute); });
+  Texts unknown;
+  for (auto& [vertex, label] : found.unknown) {
+    unknown.push_back(std::move(vertex));
+    found.labels.push_back(label);
+  }
+  nb::list finer;
+  for (std::vector<Vertex>& level : found.finer_levels) finer.append(to_numpy(std::move(level)));
+  return nb::make_tuple(to_texts(unknown), to_numpy(std::move(found.labels)), to_texts(found.texts), finer,
+                        to_texts(found.notes));
+}
+
+nb::tuple read_vertex_list(const nb::bytes& path, Texts vertices, const std::stop_source& stop) {
+  const std::string name(path.c_str(), path.size());
+  const read::Names names = names_of(std::move(vertices));
+  const read::VertexList list =
+      without_gil([&] { return read::read_vertex_list(name, names, stop.get_token()); });
+  return nb::make_tuple(to_texts(list.added), to_texts(list.notes));
 }
 
 /// `wanted` holds the columns that the caller named as source, target and weight.
@@ -94,6 +129,10 @@ void add_rules(nb::module_& module) {
   module.def("has_usual_ends", [](const Texts& headings) {
     return read::has_usual_ends(std::vector<read::Heading>(headings.begin(), headings.end()));
   });
+  module.def("rank_heading", [](const std::string& text) {
+    const read::Heading heading(text);
+    return std::tuple(heading.vertex_rank(), heading.community_rank(), heading.community_hint());
+  });
   module.def("ends_in_name", [](const std::string& name, const std::string& interaction) {
     const auto [source, target] = read::ends_in_name(name, interaction);
     return nb::make_tuple(to_text(source), to_text(target));
@@ -119,6 +158,11 @@ void add_rules(nb::module_& module) {
 void add_reading(nb::module_& module) {
   module.def("build_rows", build_rows);
   module.def("read", read_file);
+  module.def("read_labels", read_labels_file);
+  module.def("read_highest_id", [](const nb::bytes& path) {
+    return read::read_highest_id({path.c_str(), path.size()});
+  });
+  module.def("read_vertex_list", read_vertex_list);
   add_rules(module);
 }
 

@@ -1,5 +1,7 @@
 #include "results.hpp"
 
+#include <cmath>
+
 #include "api/linkage_matrix.hpp"
 #include "api/method_table.hpp"
 #include "api/words.hpp"
@@ -19,7 +21,47 @@ nb::list to_pairs(const std::vector<Transfer>& transfers) {
   return pairs;
 }
 
+std::vector<Transfer> transfers_of(nb::handle pairs) {
+  std::vector<Transfer> transfers;
+  for (const auto& [from, to] : nb::cast<std::vector<std::tuple<Vertex, Vertex>>>(pairs))
+    transfers.push_back({from, to});
+  return transfers;
+}
+
 }  // namespace
+
+Result result_of(nb::handle given) {
+  const auto get = [&](const char* name) { return nb::getattr(given, name); };
+  Result result;
+  result.labels = copy_of<Vertex>(get("labels"));
+  result.communities = nb::cast<Vertex>(get("communities"));
+  result.modularity = nb::cast<double>(get("modularity"));
+  result.quality = nb::cast<double>(get("quality"));
+  result.resolution = nb::cast<double>(get("resolution"));
+  const bool on_cpu = nb::cast<std::string>(get("backend")) == api::word_for(api::kBackends, Backend::cpu);
+  result.backend = on_cpu ? Backend::cpu : Backend::cuda;
+  result.timed_out = nb::cast<bool>(get("timed_out"));
+  result.proven = get("proven").is(Py_True);
+  result.notes = nb::cast<std::vector<std::string>>(get("notes"));
+  result.quality_by_step = copy_of<double>(get("quality_by_step"));
+  result.confidence = copy_of<double>(get("confidence"));
+  result.stability = copy_of<double>(get("stability"));
+  if (!get("changed").is_none()) result.changed = to_vectors(get("changed"));
+  if (!get("levels").is_none()) result.levels = to_vectors(get("levels"));
+  if (!get("overlapping").is_none()) result.overlapping = to_vectors(get("overlapping"));
+  const std::vector<double> cells = copy_of<double>(get("dendrogram"));
+  for (std::size_t at = 0; at + 4 <= cells.size(); at += 4) {
+    result.dendrogram.push_back({static_cast<std::int64_t>(cells[at]),
+                                 static_cast<std::int64_t>(cells[at + 1]), cells[at + 2],
+                                 static_cast<Vertex>(cells[at + 3])});
+  }
+  if (const nb::object changes = get("changes"); !changes.is_none()) {
+    result.changes = {nb::cast<std::vector<Vertex>>(changes.attr("appeared")),
+                      nb::cast<std::vector<Vertex>>(changes.attr("vanished")),
+                      transfers_of(changes.attr("merged")), transfers_of(changes.attr("split"))};
+  }
+  return result;
+}
 
 nb::dict fields_of(Result result, const Options& options) {
   using api::Feature;
@@ -38,10 +80,15 @@ nb::dict fields_of(Result result, const Options& options) {
   fields["seconds"] = seconds;
   fields["notes"] = to_texts(result.notes);
   fields["resolution"] = result.resolution;
-  if (options.consensus) fields["confidence"] = to_numpy(std::move(result.confidence));
+  fields["highest_id"] = result.highest_id;
+  if (options.consensus) {
+    fields["confidence"] = to_numpy(std::move(result.confidence));
+    fields["stability"] = to_numpy(std::move(result.stability));
+  }
   if (const Changes& changes = result.changes; !options.previous.empty() || !options.departed.empty()) {
     fields["changes"] =
         nb::make_tuple(changes.appeared, changes.vanished, to_pairs(changes.merged), to_pairs(changes.split));
+    fields["changed"] = to_arrays(std::move(result.changed));
   }
   if (options.levels || options.split_above) fields["levels"] = to_arrays(std::move(result.levels));
   if (options.overlap) fields["overlapping"] = to_arrays(std::move(result.overlapping));
@@ -65,6 +112,39 @@ nb::dict fields_of(Result result, const Options& options) {
     fields["gap"] = result.gap;
   }
   return fields;
+}
+
+nb::tuple fields_of(Tables tables) {
+  const auto column = [](const auto& rows, const auto& cell) {
+    std::vector<std::decay_t<decltype(std::invoke(cell, rows[0]))>> cells(rows.size());
+    std::ranges::transform(rows, cells.begin(), cell);
+    return to_numpy(std::move(cells));
+  };
+  using Row = CommunityRow;
+  const std::vector<Row>& rows = tables.communities;
+  std::size_t width = 1;
+  for (const Row& row : rows) width = std::max(width, row.central.size());
+  std::vector<Vertex> central(width * rows.size(), -1);
+  for (std::size_t i = 0; i < rows.size(); ++i) std::ranges::copy(rows[i].central, &central[width * i]);
+  nb::dict communities;
+  communities["community"] = column(rows, &Row::community);
+  communities["size"] = column(rows, &Row::size);
+  communities["volume"] = column(rows, &Row::volume);
+  communities["inside_weight"] = column(rows, &Row::inside_weight);
+  communities["cut_weight"] = column(rows, &Row::cut_weight);
+  communities["conductance"] = column(rows, &Row::conductance);
+  communities["modularity"] = column(rows, &Row::modularity);
+  communities["nearest"] = column(rows, [](const Row& row) { return row.nearest.value_or(-1); });
+  communities["central"] = to_numpy(std::move(central), width);
+  communities["level"] = column(rows, &Row::level);
+  communities["parent"] = column(rows, [](const Row& row) { return row.parent.value_or(-1); });
+  communities["stability"] = column(rows, [](const Row& row) { return row.stability.value_or(NAN); });
+  communities["changed"] = column(rows, [](const Row& row) { return std::uint8_t{row.changed}; });
+  nb::dict vertices;
+  vertices["inside_share"] = column(tables.vertices, &VertexRow::inside_share);
+  vertices["participation"] = column(tables.vertices, &VertexRow::participation);
+  vertices["within_z"] = column(tables.vertices, &VertexRow::within_z);
+  return nb::make_tuple(communities, vertices, rows_of(std::move(tables.graph)));
 }
 
 nb::dict fields_of(Profile profile) {

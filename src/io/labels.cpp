@@ -1,5 +1,6 @@
 #include "io/labels.hpp"
 
+#include <filesystem>
 #include <set>
 
 #include "io/formats/label_formats.hpp"
@@ -155,6 +156,17 @@ PartialLabels read_partial_labels(const Source& source, const Names& names, cons
   found.texts = communities.finish();
   found.notes = input.take_notes();
   return found;
+}
+
+std::optional<Vertex> read_highest_id(const std::string& labels) {
+  std::error_code ignored;
+  if (labels == "-" || !std::filesystem::exists(highest_id_file(labels), ignored)) return std::nullopt;
+  Input input(highest_id_file(labels));
+  const std::string_view line = trimmed(input.next_line().value_or(""));
+  const std::int64_t id = to_integer(line).value_or(-1);
+  if (id < 0 || id > INT32_MAX)
+    throw input.error_at(1, "expected the highest id that a community has had, but found ", excerpt(line));
+  return static_cast<Vertex>(id);
 }
 
 Memberships read_memberships(const Source& source, const Names& names, const std::stop_token& stop,

@@ -49,6 +49,11 @@ Memberships read_memberships(const Source& source, const Names& names, const std
                              const std::string& attribute = {}, bool by_id = false);
 VertexNumbers read_vertex_numbers(const Source& source, const Names& names, const Options& options);
 
+/// Labels show Result::highest_id unless the community that had it is gone. Then this file holds it.
+inline std::string highest_id_file(const std::string& labels) { return labels + ".highest-id"; }
+/// Nothing if the labels have no such file.
+std::optional<Vertex> read_highest_id(const std::string& labels);
+
 /// Whether a spreadsheet would run the text, after any apostrophes and blanks. In CSV such a name has one
 /// more apostrophe before it.
 inline bool may_be_a_formula(std::string_view name) {

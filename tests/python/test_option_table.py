@@ -7,8 +7,8 @@ from commdet import _core
 from commdet._cluster import OPTIONS, ObjectiveOptions
 
 ROOT = Path(__file__).resolve().parents[2]
-# Python calls the first `out`, and works the second out from `previous`.
-NOT_KEYWORDS = {"method", "device_labels", "departed"}
+# Python calls "device_labels" `out`, and works the last three out from `previous` and `previous_graph`.
+NOT_KEYWORDS = {"method", "device_labels", "departed", "previous_levels", "touched"}
 
 
 def fields_of(text, start, pattern):

@@ -15,18 +15,39 @@ from commdet._inputs.matrices import from_array, from_matrix, sparse_rows
 from commdet._inputs.reading import Reading
 from commdet._inputs.tables import from_columns, from_table
 
+_PARQUET, _FEATHER = b"PAR1\x15", b"ARROW1\0"
+
 
 def _frame(path: Path, parquet: bool) -> Any:
     if find_spec("pyarrow"):
         import pyarrow.feather
         import pyarrow.parquet
 
-        return (pyarrow.parquet if parquet else pyarrow.feather).read_table(path)
+        return (pyarrow.parquet if parquet else pyarrow.feather).read_table(path.absolute())
     if find_spec("polars"):
         import polars
 
         return polars.read_parquet(path, glob=False) if parquet else polars.read_ipc(path.read_bytes())
     raise ImportError(f"reading {path} needs PyArrow or Polars: pip install pyarrow")
+
+
+def _start_of(path: Path) -> bytes:
+    """The first bytes of a file, or of a folder's first part file if that is Parquet. None of a pipe's."""
+    if path.is_dir():
+        for part in sorted(path.rglob("*")):
+            hidden = any(name.startswith((".", "_")) for name in part.relative_to(path).parts)
+            if not hidden and part.is_file() and (start := _start_of(part)).startswith(_PARQUET):
+                return start
+    if path.is_fifo():
+        return b""
+    with path.open("rb") as file:  # raises the usual errors
+        return file.read(8) if path.is_file() else b""
+
+
+def frame_in(path: Path) -> Any:
+    """None unless it is Parquet or Feather."""
+    start = _start_of(path)
+    return _frame(path, start.startswith(_PARQUET)) if start.startswith((_PARQUET, _FEATHER)) else None
 
 
 def _without_columns(reading: Reading) -> Reading:
@@ -67,12 +88,9 @@ def _from_npz(path: Path, reading: Reading) -> Graph:
 
 
 def _reader_for(path: Path) -> Callable[[Reading], Graph] | None:
-    if path.is_fifo():
-        return None
-    with path.open("rb") as file:  # raises the usual errors
-        start = file.read(8) if path.is_file() else b""
-    if start.startswith((b"PAR1\x15", b"ARROW1\0")):
-        return lambda reading: from_table(_frame(path, parquet=start.startswith(b"PAR1")), reading)
+    start = _start_of(path)
+    if start.startswith((_PARQUET, _FEATHER)):
+        return lambda reading: from_table(frame_in(path), reading)
     if start.startswith(b"\x93NUMPY"):
         return lambda reading: _from_one_array(np.load(path, allow_pickle=False), reading)
     if start.startswith(b"PK") and path.suffix.lower() == ".npz":

@@ -24,16 +24,19 @@ from commdet._graph import (
     raw_on_host,
 )
 from commdet._inputs.bipartite import from_first_side, sides_of
-from commdet._inputs.labels import kept_labels, labels_for, positions, values_for
+from commdet._inputs.labels import kept_labels, labels_for, opened_labels, values_for
 from commdet._inputs.libraries import vertex_attribute
 from commdet._inputs.load import convert, on_host
+from commdet._inputs.names import positions
 from commdet._inputs.reading import Reading
 from commdet._inputs.symmetry import symmetrise
+from commdet._inputs.updates import kept_graph, touched
+from commdet._inputs.vertex_tables import with_vertices
 from commdet._runtime.device import stream_handle
 
 T = TypeVar("T")
-_READING = frozenset({"directed", "weight", "source", "target", "destination"})
-_STEERING = frozenset({"initial", "fixed", "previous", "vertex_weights", "layer_weights"})
+_READING = frozenset({"directed", "weight", "source", "target", "destination", "vertices"})
+_STEERING = frozenset({"initial", "fixed", "previous", "previous_graph", "vertex_weights", "layer_weights"})
 
 
 @dataclass(slots=True)
@@ -44,6 +47,7 @@ class Job:
     arrays: dict[str, NDArray[Any]]
     """The settings that go by address."""
     community_names: dict[int, Any]
+    previous_graph: Graph | None = None
 
     def call(
         self, work: Callable[[RawGraph, dict[str, Any]], T], raw: Callable[[Graph], RawGraph] = raw_on_host
@@ -69,6 +73,9 @@ class Job:
         settings = self.settings.copy()
         for key, array in self.arrays.items():
             settings[key] = host_span(array)
+        if self.previous_graph is not None:
+            now = on_host(self.graphs[0], settings.get("stream", 0))
+            settings["touched"] = host_span(touched(now, self.previous_graph, settings.get("threads")))
         graph, *settings["layers"] = map(raw, self.graphs)
         try:
             return work(graph, settings)
@@ -143,6 +150,8 @@ def _graphs(given: Any, settings: dict[str, Any]) -> list[Graph]:
         elif sides is not False:
             reading = reading._replace(directed=None if isinstance(given, Graph) else False)
     graph = convert(given, reading)
+    if (vertices := settings.pop("vertices", None)) is not None:
+        graph = with_vertices(on_host(graph, reading.stream), vertices)
     graphs = [graph] if layers is None else _with_layers(graph, layers, reading)
     if sides is None or isinstance(sides, bool):
         return graphs
@@ -150,11 +159,24 @@ def _graphs(given: Any, settings: dict[str, Any]) -> list[Graph]:
     return [from_first_side(on_host(each, reading.stream), labels) for each in graphs]
 
 
-def _add_arrays(job: Job, given: Any) -> None:
+def _previous_graph(job: Job, previous: Any, options: Mapping[str, Any]) -> Graph | None:
+    """It is read as the graph is."""
+    given = job.settings.pop("previous_graph", None)
+    if given is None or given is False:
+        return kept_graph(previous, job.graphs, job.settings) if given is None else None
+    if len(job.graphs) > 1:
+        raise ValueError("a previous graph cannot tell what changed in the layers")
+    keys = {"bipartite"} if isinstance(given, Graph) else (_READING | {"bipartite"}) - {"vertices"}
+    graph = on_host(_graphs(given, {key: options[key] for key in keys & options.keys()})[0])
+    if graph._adds_transpose:
+        symmetrise(graph)
+    return graph
+
+
+def _add_kept_labels(job: Job, options: Mapping[str, Any]) -> None:
     settings, vertices = job.settings, job.graphs[0].vertices
-    if (initial := settings.pop("initial", None)) is not None:
-        job.arrays["initial"] = labels_for(vertices, initial, "the initial labels")
-    previous = settings.pop("previous", None)
+    previous = opened_labels(vertices, settings.pop("previous", None), "the previous labels")
+    job.previous_graph = _previous_graph(job, previous, options)
     earlier = getattr(previous, "vertices", vertices)
     if settings.get("bipartite") and isinstance(earlier, range) and len(earlier) != len(vertices):
         note = (
@@ -162,8 +184,23 @@ def _add_arrays(job: Job, given: Any) -> None:
             "if the number of rows has changed, give the labels as a mapping"
         )
         job.graphs[0] = noted(job.graphs[0], [note])
-    kept, job.community_names = kept_labels(vertices, settings.pop("fixed", None), previous)
+    kept, job.community_names, levels = kept_labels(vertices, settings.pop("fixed", None), previous)
     job.arrays |= kept
+    if settings.get("levels") or settings.get("split_above") is not None:
+        settings["previous_levels"] = levels
+    ids = [
+        settings.get("highest_id"),
+        getattr(previous, "highest_id", None),
+        *(level.max(initial=-1) for level in levels),
+    ]
+    settings["highest_id"] = max((each for each in ids if each is not None), default=None)
+
+
+def _add_arrays(job: Job, given: Any, options: Mapping[str, Any]) -> None:
+    settings, vertices = job.settings, job.graphs[0].vertices
+    if (initial := settings.pop("initial", None)) is not None:
+        job.arrays["initial"] = labels_for(vertices, initial, "the initial labels")
+    _add_kept_labels(job, options)
     if (weights := settings.pop("vertex_weights", None)) is not None:
         weights = vertex_attribute(given, weights) if isinstance(weights, str) else weights
         job.arrays["vertex_weights"] = _doubles(values_for(vertices, weights, "the vertex weights"), "vertex")
@@ -195,5 +232,5 @@ def prepare(given: Any, method: str, options: Mapping[str, Any], known: frozense
     settings = settings_of(method, options, known)
     job = Job(_graphs(given, settings), settings, {}, {})
     if not _STEERING.isdisjoint(settings):
-        _add_arrays(job, given)
+        _add_arrays(job, given, options)
     return job

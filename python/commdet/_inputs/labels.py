@@ -1,5 +1,6 @@
 """Puts what a caller gives for each vertex, by position or by name, into the order of a graph's vertices."""
 
+import os
 from collections.abc import Iterable, Mapping
 from itertools import count
 from numbers import Real
@@ -8,38 +9,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from commdet._arrays import Labels, as_array, as_labels, is_a, is_missing, objects, require_vector
+from commdet._arrays import (
+    Labels,
+    as_array,
+    as_labels,
+    is_a,
+    is_missing,
+    objects,
+    require_vector,
+    whole_numbers,
+)
 from commdet._graph import Names, as_list, quoted
+from commdet._inputs.names import positions
+from commdet._inputs.vertex_tables import Listed, is_frame, read_labels
 from commdet._partition import Partition
 
 _MOST_ID = 2**31 - 1
 _GROUP = set, frozenset, list, tuple, range, np.ndarray
 
 
-def _integers(names: Names) -> NDArray[Any] | None:
-    if isinstance(names, range):
-        return np.arange(names.start, names.stop, names.step)
-    return names if isinstance(names, np.ndarray) and names.dtype.kind == "i" else None
+def opened_labels(vertices: Names, given: Any, what: str, attribute: str | None = None) -> Any:
+    """Reads a path or a frame, and leaves anything else as it is."""
+    listed = isinstance(given, str | os.PathLike) or is_frame(given)
+    return read_labels(given, vertices, attribute, what) if listed else given
 
 
-def positions(names: Names, vertices: Names) -> NDArray[np.intp]:
-    """Where each name is among the vertices, or -1."""
-    wanted, known = _integers(names), _integers(vertices)
-    if wanted is None or known is None or not len(known):
-        first, second = as_list(names), as_list(vertices)
-        if first == second:
-            return np.arange(len(first))
-        number = dict(zip(second, count()))
-        return np.fromiter((number.get(name, -1) for name in first), np.intp, len(first))
-    if np.array_equal(wanted, known):
-        return np.arange(len(known))
-    order = np.argsort(known, kind="stable")
-    nearest = order[np.searchsorted(known[order], wanted).clip(max=len(known) - 1)]
-    return np.where(known[nearest] == wanted, nearest, -1)
-
-
-def _named(vertices: Names, given: Any, what: str, partial: bool) -> tuple[Names | None, Any]:
+def named(vertices: Names, given: Any, what: str, partial: bool) -> tuple[Names | None, Any]:
     """The names, unless the values go by position, and the values."""
+    if isinstance(given, Listed):
+        return given.names, given.values
     if isinstance(given, Partition):
         return given.vertices, given.labels
     if isinstance(given, Mapping):
@@ -82,7 +80,7 @@ def _placed(
     vertices: Names, given: Any, what: str, partial: bool = False
 ) -> tuple[Names | None, NDArray[np.intp], NDArray[Any]]:
     """The names if there are any, the position of each value's vertex or -1, and the values."""
-    names, values = _named(vertices, given, what, partial)
+    names, values = named(vertices, given, what, partial)
     values = require_vector(as_array(values), what)
     if names is not None:
         if len(values) != len(names):
@@ -108,7 +106,7 @@ def values_for(vertices: Names, given: Any, what: str) -> NDArray[Any]:
 
 def labels_for(vertices: Names, given: Any, what: str) -> Labels:
     """Only which vertices share a label is kept."""
-    return as_labels(values_for(vertices, given, what), what)
+    return as_labels(values_for(vertices, opened_labels(vertices, given, what), what), what)
 
 
 def _whole(label: Any) -> int | None:
@@ -146,9 +144,31 @@ def _as_ids(lists: list[NDArray[Any]], names: dict[int, Any]) -> list[Labels]:
     ]
 
 
-def kept_labels(vertices: Names, fixed: Any, previous: Any) -> tuple[dict[str, Labels], dict[int, Any]]:
-    """The library's options `fixed`, `previous` and `departed`, and the labels that their ids stand for."""
-    given = {"previous": previous, "fixed": fixed}
+def ids_for(vertices: Names, given: Any, what: str) -> tuple[Labels, dict[int, Any]]:
+    """An id for every vertex, which is its label if that can be one, and the labels that other ids stand for."""
+    values = values_for(vertices, opened_labels(vertices, given, what), what)
+    dense = as_labels(values, what)
+    _, first, inverse = np.unique(dense, return_index=True, return_inverse=True)
+    names: dict[int, Any] = dict(given.community_names) if isinstance(given, Partition) else {}
+    (ids,) = _as_ids([values[first]], names)
+    for place in np.flatnonzero(ids < 0).tolist():
+        ids[place] = max(ids.max(), -1) + 1
+        names[int(ids[place])] = values[first].tolist()[place]
+    return ids[inverse], names
+
+
+def _finer_levels(previous: Any) -> list[Labels]:
+    of_result = getattr(previous, "levels", None) if isinstance(previous, Partition) else None
+    levels = previous.finer_levels if isinstance(previous, Listed) else (of_result or [])[:-1]
+    return [whole_numbers(level, "the previous levels") for level in levels]
+
+
+def kept_labels(
+    vertices: Names, fixed: Any, previous: Any
+) -> tuple[dict[str, Labels], dict[int, Any], list[Labels]]:
+    """The library's options `fixed`, `previous` and `departed`, the labels that their ids stand for, and the
+    option `previous_levels`."""
+    given = {"previous": previous, "fixed": opened_labels(vertices, fixed, "the fixed labels")}
     placed = {
         key: _placed(vertices, labels, f"the {key} labels", partial=True)
         for key, labels in given.items()
@@ -181,4 +201,10 @@ def kept_labels(vertices: Names, fixed: Any, previous: Any) -> tuple[dict[str, L
         options[key][where[~gone]] = ids[~gone]
         if key == "previous":
             options["departed"] = ids[gone & (ids >= 0)]
-    return options, community_names
+    if not (finer := _finer_levels(previous)):
+        return options, community_names, []
+    where, ids = placed["previous"][1], all_ids[0]
+    rows = np.full(len(vertices), -1)
+    rows[where[(where >= 0) & (ids >= 0)]] = np.flatnonzero((where >= 0) & (ids >= 0))
+    rows = np.append(rows, np.flatnonzero((where < 0) & (ids >= 0)))
+    return options, community_names, [np.append(level, np.int32(-1))[rows] for level in (*finer, ids)]

@@ -13,6 +13,8 @@ from commdet._inputs.matrices import from_array, from_matrix, from_rows, sparse_
 from commdet._inputs.read import from_path
 from commdet._inputs.reading import Reading
 from commdet._inputs.tables import from_table
+from commdet._inputs.vertex_tables import with_vertices
+from commdet._partition import Partition
 from commdet._runtime.device import device_of, is_on_device, length_in_place, to_host
 
 
@@ -99,7 +101,7 @@ def convert(graph: Any, reading: Reading) -> Graph:
     if not is_sparse:
         if isinstance(graph, str | os.PathLike):
             return from_path(graph, reading)
-        if is_table(graph):
+        if is_table(graph) and not isinstance(graph, Partition):
             return from_table(graph, reading)
     if reading.names_ends:
         raise ValueError(f"a {kind} has no named columns, so it takes no `source` or `target`")
@@ -132,6 +134,7 @@ def load(
     source: Any = None,
     target: Any = None,
     destination: Any = None,
+    vertices: Any = None,
     threads: int = 0,
 ) -> Graph:
     """Converts anything that `cluster` takes, so that several calls need not each do so.
@@ -139,5 +142,7 @@ def load(
     `weight` names the column or attribute; with None, weights are ignored. `source` and `target`, which
     cuGraph calls `destination`, name the columns of a table or a file. `directed` defaults to what a graph
     object says, and else to undirected; False also adds a matrix that is not symmetric to its transpose.
+    `vertices` is a list, a frame or a file of names; those that the graph lacks are added without edges.
     """
-    return convert(graph, Reading.of(directed, weight, source, target, destination, threads=threads))
+    loaded = convert(graph, Reading.of(directed, weight, source, target, destination, threads=threads))
+    return loaded if vertices is None else with_vertices(on_host(loaded), vertices)

@@ -8,6 +8,7 @@ from commdet import _core
 from commdet._graph import USUAL_WEIGHT, Graph, derived, rows_of, tell
 from commdet._inputs.archives import from_archive
 from commdet._inputs.reading import Reading, encoded_path, with_keywords
+from commdet._inputs.vertex_tables import with_vertices
 from commdet._runtime.calls import interruptibly
 
 
@@ -54,11 +55,13 @@ def read(
     decimal_comma: bool = False,
     encoding: str | None = None,
     names: Literal["id", "label"] | None = None,
+    vertices: Any = None,
     threads: int = 0,
 ) -> Graph:
     """Reads a file as `commdet-gpu` does. A column is a name in the header, or a number from 1.
 
-    It also reads Parquet, Feather, `.npy` and `.npz` files, which take none of the options for text.
+    It also reads Parquet, folders of it, Feather, `.npy` and `.npz` files, which take none of the options for
+    text. `vertices` is as for `load`.
     """
     layout = {
         "format": None if format == "auto" else format,
@@ -70,4 +73,5 @@ def read(
         "names": names,
     }
     given = {key: value for key, value in layout.items() if value is not None}
-    return from_path(path, Reading.of(directed, weight, source, target, threads=threads), **given)
+    graph = from_path(path, Reading.of(directed, weight, source, target, threads=threads), **given)
+    return graph if vertices is None else with_vertices(graph, vertices)

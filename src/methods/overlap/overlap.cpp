@@ -180,8 +180,7 @@ std::vector<Members> list_communities(const Call& call, const Memberships& membe
     memberships.for_each(v, [&](Vertex community) { members[community].push_back(v); });
   std::vector<Vertex> order = counting(communities);
   std::ranges::stable_sort(order, [&](Vertex a, Vertex b) {
-    return members[a].size() == members[b].size() ? members[a] < members[b]
-                                                  : members[a].size() > members[b].size();
+    return graph::comes_before(members[a], members[b]);
   });
 
   std::vector<Members> listed;

@@ -1,5 +1,6 @@
 // commdet-gpu cluster
 #include <cstdlib>
+#include <filesystem>
 
 #include "api/engines.hpp"
 #include "api/words.hpp"
@@ -10,7 +11,6 @@
 #include "runtime/memory.hpp"
 #include "runtime/stopwatch.hpp"
 #include "tool/commands/commands.hpp"
-#include "tool/commands/highest_id.hpp"
 #include "tool/commands/progress_bar.hpp"
 #include "tool/commands/summary.hpp"
 
@@ -67,6 +67,19 @@ void write_communities(write::Output& output, const ClusterRequest& request, con
   if (inputs.options().overlap)
     return write::write_memberships(output, style, inputs.names(), result.overlapping);
   write::write_labels(output, style, inputs.names(), result.labels, inputs.communities());
+}
+
+/// `written` are the levels that the file `labels` holds. A pipe or a device gets nothing beside it.
+void store_highest_id(Outputs& outputs, const write::Output& labels,
+                      std::span<const std::vector<Vertex>> written, Vertex highest) {
+  const auto shows_it = [&](const std::vector<Vertex>& level) {
+    return std::ranges::count(level, highest) != 0;
+  };
+  if (highest < 0 || !labels.is_file()) return;
+  std::error_code ignored;
+  if (std::ranges::none_of(written, shows_it) ||
+      std::filesystem::exists(read::highest_id_file(labels.path()), ignored))
+    outputs.open(read::highest_id_file(labels.path()))->print("{}\n", highest);
 }
 
 /// Of all the context's calls, if the environment asks for them.

@@ -6,7 +6,6 @@
 #include "api/engines.hpp"
 #include "io/vertex_sets.hpp"
 #include "runtime/stopwatch.hpp"
-#include "tool/commands/highest_id.hpp"
 
 namespace commdet::cli {
 namespace {
@@ -153,7 +152,7 @@ void Inputs::read_kept_labels(const Task& task) {
 
 /// The previous levels, if this run makes levels too, and the highest id that was ever used.
 void Inputs::keep_history(const std::string& path, std::vector<std::vector<Vertex>> finer_levels) {
-  Vertex highest = std::max(load_highest_id(path).value_or(-1), options_.highest_id.value_or(-1));
+  Vertex highest = std::max(read::read_highest_id(path).value_or(-1), options_.highest_id.value_or(-1));
   for (const std::vector<Vertex>& level : finer_levels) highest = std::max(highest, std::ranges::max(level));
   options_.highest_id = highest;
   if (finer_levels.empty() || !(options_.levels || options_.split_above)) return;

@@ -21,6 +21,7 @@ double mean_confidence(const Result& result) {
          static_cast<double>(result.confidence.size());
 }
 
+/// The summary's keys for an update.
 Json changes_as_json(const Result& result, const write::CommunityNames& names) {
   const Changes& changes = result.changes;
   const auto name = [&](Vertex id) {
@@ -33,17 +34,14 @@ Json changes_as_json(const Result& result, const write::CommunityNames& names) {
     for (const auto& item : items) array.push_back(convert(item));
     return array;
   };
-  Json object{{"appeared", list(changes.appeared, name)},
-              {"vanished", list(changes.vanished, name)},
-              {"merged", list(changes.merged, transfer)},
-              {"split", list(changes.split, transfer)}};
-  if (result.changed.empty()) return object;
-  object["changed"] = list(result.changed.back(), name);
-  if (!result.levels.empty()) {
-    Json by_level = result.changed;
-    by_level.back() = object["changed"];
-    object["changed_by_level"] = std::move(by_level);
-  }
+  Json object{{"changes", {{"appeared", list(changes.appeared, name)}, {"vanished", list(changes.vanished, name)},
+                           {"merged", list(changes.merged, transfer)}, {"split", list(changes.split, transfer)}}},
+              {"changed", list(result.changed.back(), name)},
+              {"highest_id", result.highest_id}};
+  if (result.levels.empty()) return object;
+  Json by_level = result.changed;
+  by_level.back() = object["changed"];
+  object["changed_by_level"] = std::move(by_level);
   return object;
 }
 
@@ -126,8 +124,7 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
   if (options.split_above) summary["levels"] = result.levels.size();
   if (!result.confidence.empty()) summary["mean_confidence"] = mean_confidence(result);
   if (!options.previous.empty())
-    summary.update(
-        {{"changes", changes_as_json(result, inputs.communities())}, {"highest_id", result.highest_id}});
+    summary.update(changes_as_json(result, inputs.communities()));
   for (const StageTime& stage : result.stages) summary["seconds"][stage.stage] = stage.seconds;
   if (timing.for_tables != 0) summary["seconds"]["tables"] = timing.for_tables;
   if (timing.parallel_seconds) summary["seconds"]["parallel"] = *timing.parallel_seconds;
