@@ -76,6 +76,9 @@ def leidenalg_solver(task: Task) -> Callable[[], Sequence[int]]:
         optimiser = leidenalg.Optimiser()
         optimiser.set_rng_seed(0)
         optimiser.max_comm_size = int(task.get("max_size", 0))
+        if "min_size" in task:
+            optimiser.min_comm_size = int(task["min_size"])
+            optimiser.community_constraint_enforcement = float(task["enforcement"])
         partition = kind(layers[0], start, weights="weight")
         optimiser.optimise_partition(partition, is_membership_fixed=is_fixed)
         return partition.membership

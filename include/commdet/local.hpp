@@ -29,7 +29,7 @@ struct LocalOptions {
 [[nodiscard]] COMMDET_API std::vector<Vertex> local_community(const GraphView& graph, Vertex vertex,
                                                               const LocalOptions& options = {});
 
-/// The same from several vertices, which need not be adjacent.
+/// The same from several vertices, which need not be adjacent. Each grows alone, and then their union does.
 [[nodiscard]] COMMDET_API std::vector<Vertex> local_community(const GraphView& graph,
                                                               std::span<const Vertex> vertices,
                                                               const LocalOptions& options = {});

@@ -1,6 +1,7 @@
 #include "commdet/local.hpp"
 
 #include <deque>
+#include <set>
 
 #include "api/guard.hpp"
 #include "api/options.hpp"
@@ -121,8 +122,16 @@ std::vector<Vertex> local_community(const GraphView& graph, std::span<const Vert
   rows.scale(factor);
   const methods::MergeRule rule{options.resolution / (2 * (total * factor)),
                                 static_cast<std::uint32_t>(Seeds(options.seed).next())};
+  const Vertex most = options.max_size.value_or(INT32_MAX);
+  // Vertices that lie apart would hold each other back, so each first grows alone, to its share of the limit.
+  std::set<Vertex> members(start.begin(), start.end());
+  for (std::size_t i = 0; start.size() > 1 && i < start.size(); ++i) {
+    const std::vector<Vertex> own =
+        methods::Growth(rows, rule).from({&start[i], 1}, 1, most / static_cast<Vertex>(start.size()));
+    members.insert(own.begin(), own.end());
+  }
   return methods::Growth(rows, rule)
-      .from(start, options.min_size.value_or(1), options.max_size.value_or(INT32_MAX));
+      .from(std::vector(members.begin(), members.end()), options.min_size.value_or(1), most);
 } catch (const std::bad_alloc&) {
   api::refuse_for_memory();
 }

@@ -229,7 +229,7 @@ FAULTS = {
     "a: this looks like DIMACS": "c a path\np sp 3 2\na 1 2 5\na 2 3 5\n",
     "a: this looks like GDF": "nodedef>name VARCHAR\na\n",
     "a: this looks like UCINET": "dl\nn = 2\ndata:\n0 1\n1 0\n",
-    "a: this is Parquet": b"PAR1\x15\x04\x00",
+    "a: this is Feather": b"ARROW1\x00\x00",
     "a:2: the line is longer": gzip.compress(b"1 2\n" + b"3" * 20_000_000),
     "a:1: the name": "a\x1b[2J b\n",
     "a: this looks like JSON": '{"nodes": []}',

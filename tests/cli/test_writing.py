@@ -156,7 +156,7 @@ def test_a_file_holds_what_its_name_says():
         assert gzip.decompress(Path(f"labels.{style}.gz").read_bytes()).decode() == expected
     for flag, name in [
         ("--output", "o.gexf"),
-        ("--output", "o.PARQUET"),
+        ("--output", "o.FEATHER"),
         ("--levels", "o.tsv.zst"),
         ("--report", "o.svg"),
     ]:

@@ -33,6 +33,9 @@ class CudaPipeline : public CudaFixture {
     const std::span<Vertex> labels = room<Vertex>(network.vertices);
     expect_same(cluster_edges(context, upload_edges(network, weighted), {.device_labels = labels}), expected);
     EXPECT_EQ(download(labels), expected.labels);
+    EXPECT_TRUE(tabulate_edges(context, upload_edges(network, weighted), expected).communities ==
+                tabulate(cpu, Graph({network.vertices, edges, weights, network.directed}).view(), expected)
+                    .communities);
   }
 };
 

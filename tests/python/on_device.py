@@ -259,3 +259,14 @@ def test_the_c_interface_works_on_device_arrays_and_a_stream(form):
     c.call("options_set_device_labels", options, labels.address, c_int64(vertices))
     result = c.Result(graph, options, c.context_of(options, STREAM))
     assert (result.number("cuda"), result.integers(), labels.tolist()) == (1, [], EXPECTED)
+
+
+def test_tables_are_made_where_the_graph_is(monkeypatch):
+    arrays = [Interface(each) for each in (MATRIX.indptr, MATRIX.indices, MATRIX.data)]
+    result = commdet.cluster(commdet.Csr(*arrays))
+    monkeypatch.setattr("commdet._inputs.load.to_host", None)
+    expected = commdet.cluster(MATRIX, backend="cpu").vertex_table("pyarrow")
+    assert result.vertex_table("pyarrow").equals(expected)
+    arrays.clear()
+    with pytest.raises(ValueError, match="not kept its graph"):
+        result.vertex_table("pyarrow")

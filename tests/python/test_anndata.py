@@ -190,3 +190,30 @@ def test_labels_by_the_names_of_cells(adata):
     fewer = adata[:2:-1].copy()
     tl.leiden(fewer, previous=adata.obs["leiden"], key_added="updated", n_iterations=2)
     assert (fewer.obs["updated"].astype(str) == fewer.obs["leiden"].astype(str)).mean() > 0.95
+
+
+def test_what_the_options_give_is_stored(adata, tmp_path):
+    tl.leiden(adata, [0.5, 1], consensus=3, split_above=10)
+    tl.leiden(adata, overlap=True, key_added="soft")
+    tl.leiden(adata, restrict_to=("tissue", ["b"]), consensus=2, split_above=10)
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    stored = anndata.read_h5ad(tmp_path / "cells.h5ad")
+    expected = commdet.cluster(MATRIX, resolution=0.5, consensus=3, split_above=10)
+    assert stored.obs["leiden_0.5_confidence"].tolist() == expected.confidence.tolist()
+    assert stored.obsm["leiden_0.5_levels"]["level0"].astype(int).tolist() == expected.levels[0].tolist()
+    assert stored.uns["leiden_0.5"]["stability"]["stability"].tolist() == expected.stability.tolist()
+    assert stored.obsm["soft_memberships"].nnz == sum(
+        map(len, commdet.cluster(MATRIX, overlap=True).overlapping)
+    )
+    assert stored.obs["leiden_R_confidence"].notna().tolist() == (stored.obs["tissue"] == "b").tolist()
+    assert stored.uns["leiden_R"]["stability"].index[0] == "b,0"
+    tl.leiden(stored, key_added="leiden_1")
+    assert "leiden_1_confidence" not in stored.obs and "leiden_1_levels" not in stored.obsm
+    assert list(tl.leiden(adata, [1, 2], out=True)) == [1, 2]
+
+
+def test_a_profile_takes_the_cells(adata):
+    found = commdet.profile(adata, samples=3, seeds=2).recommended
+    assert found.as_dict() == dict(
+        zip(adata.obs_names, commdet.profile(MATRIX, samples=3, seeds=2).recommended.labels, strict=True)
+    )

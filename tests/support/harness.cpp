@@ -74,6 +74,9 @@ void expect_same(const Result& actual, const Result& expected) {
   EXPECT_EQ(actual.overlapping, expected.overlapping);
   EXPECT_EQ(actual.resolution, expected.resolution);
   EXPECT_EQ(actual.confidence, expected.confidence);
+  EXPECT_EQ(actual.stability, expected.stability);
+  EXPECT_EQ(actual.changed, expected.changed);
+  EXPECT_EQ(actual.highest_id, expected.highest_id);
   EXPECT_TRUE(actual.changes == expected.changes);
 }
 

@@ -98,6 +98,12 @@ bool Steered::allows(const Labels& labels) const {
     pinned_communities.insert(labels[v]);
   }
   const auto fits = [&](const auto& entry) { return entry.second <= options.max_size.value_or(HUGE_VAL); };
+  const Labels components = reference::components(skeleton_of(*this));
+  for (std::size_t v = 0; options.min_size && v < labels.size(); ++v) {
+    const auto size = std::ranges::count(labels, labels[v]);
+    if (size < *options.min_size && size != std::ranges::count(components, components[v]) && fixed.empty())
+      return false;
+  }
   return std::ranges::all_of(sizes, fits) && pins.size() == pinned_labels.size() &&
          pins.size() == pinned_communities.size() &&
          (!options.communities || std::ssize(sizes) == *options.communities) &&
@@ -118,6 +124,7 @@ std::vector<std::pair<std::string, Steered>> steered_cases(int vertices) {
   const Options potts{.objective = Objective::constant_potts, .resolution = 0.1};
   return {{"count", {network, {.levels = true, .communities = 7}}},
           {"size limit", {network, {.max_size = 9}}},
+          {"least size", {network, {.min_size = vertices / 5}}},
           {"vertex weights", {network, potts, sizes}},
           {"fixed", {.network = network, .fixed = fixed}},
           {"previous", {.network = network, .previous = previous}},

@@ -24,8 +24,8 @@ struct Steered {
   void expect_valid(const Result& result) const;
 
   [[nodiscard]] reference::PairScores objective(reference::Goal goal) const;
-  /// Whether the labels keep the size limit and the count, join the vertices of each fixed label and no two
-  /// of these, and make connected communities. Vertices with one fixed label count as adjacent.
+  /// Whether the labels keep the limits on the size and the count, join the vertices of each fixed label and
+  /// no two of these, and make connected communities. Vertices with one fixed label count as adjacent.
   [[nodiscard]] bool allows(const Labels& labels) const;
 };
 

@@ -179,9 +179,8 @@ std::vector<Members> list_communities(const Call& call, const Memberships& membe
   for (Vertex v = 0; v < memberships.vertices(); ++v)
     memberships.for_each(v, [&](Vertex community) { members[community].push_back(v); });
   std::vector<Vertex> order = counting(communities);
-  std::ranges::stable_sort(order, [&](Vertex a, Vertex b) {
-    return graph::comes_before(members[a], members[b]);
-  });
+  std::ranges::stable_sort(order,
+                           [&](Vertex a, Vertex b) { return graph::comes_before(members[a], members[b]); });
 
   std::vector<Members> listed;
   std::vector<bool> is_listed(communities);

@@ -4,7 +4,8 @@
 //      costs next to nothing, as it does where only a few stragglers are small.
 //   2. Otherwise repair the partition on the graph itself, where a small community may also take vertices.
 //   3. Improve that by V-cycles whose moves keep the least size.
-//   4. On a small graph, do the same from the partitions of other seeds and resolutions.
+//   4. On a small graph, do the same from the partitions of other seeds and resolutions, and from the best so
+//      far with a new community cut out of it.
 #include "methods/host_level.hpp"
 #include "methods/leiden/driver.hpp"
 #include "methods/problem.hpp"
@@ -43,17 +44,19 @@ class LeastSize {
                                   kNegligibleLoss * static_cast<double>(call_.problem.total)))
       return upload(call_, *best);
 
-    const auto attempt = [&](std::span<const Vertex> from) {
-      SizeSearch search(call_, level_, sizes_, {from.begin(), from.end()}, seeds_.next());
+    const auto attempt = [&](std::span<const Vertex> from, bool perturbed) {
+      SizeSearch search(call_, level_, sizes_, graph::densify(from).labels, seeds_.next());
+      if (perturbed) search.perturb();
       stuck_ = search.repair(true);
       if (stuck_ != kNone) return;
-      Solution found = scored(call_, search.labels());
+      Solution found = scored(call_, graph::densify(search.labels()).labels);
       if (searches) call_.monitor.in_time([&] { improve(found); });
       if (!best || score(found) > score(*best)) best = std::move(found);
     };
-    attempt(start);
+    attempt(start, false);
     for (int done = 1; done < attempts() && (searches || !best) && !call_.monitor.timed_out(); ++done)
-      attempt(other_start(done));
+      best&& done % 2 == 0 ? attempt(best->labels, true)
+                           : attempt(other_start(best ? (done + 1) / 2 : done), false);
     if (best) return upload(call_, *best);
     throw TooSmall(stuck_);
   }
@@ -124,14 +127,14 @@ class LeastSize {
 
   /// As many as take some hundredths of a second together, and more at the effort best.
   [[nodiscard]] int attempts() const {
-    constexpr Offset kMost = 12;
+    constexpr Offset kMost = 48;
     const Offset usual = std::clamp<Offset>(kMediumGraph / level_.size(), 1, kMost);
     return static_cast<int>(call_.options.effort == Effort::best ? 8 * usual : usual);
   }
 
-  /// Step 4. A lower resolution makes larger communities by itself.
+  /// Step 4. A lower resolution makes larger communities by itself, and a higher one leaves more to merge.
   std::vector<Vertex> other_start(int attempt) {
-    constexpr double kFactors[] = {1, 0.6, 0.8, 0.4};
+    constexpr double kFactors[] = {1, 0.6, 2, 0.8, 0.4, 4};
     engine::Problem problem = borrow(call_.problem);
     problem.set_resolution(problem.resolution * kFactors[attempt % std::size(kFactors)]);
     const Options options{.seed = seeds_.next()};

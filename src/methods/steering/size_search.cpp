@@ -17,7 +17,7 @@ SizeSearch::SizeSearch(const Call& call, const LevelView& given, std::span<const
       seeds_(seed),
       sizes_(sizes),
       labels_(std::move(labels)),
-      members_(std::ranges::max(labels_) + std::size_t{1}),
+      members_(std::ranges::max(labels_) + std::size_t{2}),  // the last is for perturb()
       places_(given.vertices),
       volumes_(members_.size() * columns_.count()),
       community_sizes_(members_.size()),
@@ -269,6 +269,17 @@ Vertex SizeSearch::repair(bool insist) {
     enter(victim);
   }
   return kNone;
+}
+
+void SizeSearch::perturb() {
+  const auto empty = static_cast<Vertex>(members_.size() - 1);
+  const auto v = static_cast<Vertex>(seeds_.next() % labels_.size());
+  if (const std::optional<Move> merge = neighbourhood_of(labels_[v]).merge; merge && seeds_.next() % 2 == 0)
+    apply(*merge);
+  const std::optional<Move> move = plan(branch_of(v), empty);
+  if (!move) return;
+  apply(*move);
+  grow(empty, kNone);
 }
 
 void SizeSearch::improve() {

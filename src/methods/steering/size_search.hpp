@@ -20,6 +20,9 @@ class SizeSearch {
   /// it takes from any, so that the shortage wanders. Returns a vertex of one that is still too small, or
   /// kNone.
   Vertex repair(bool insist);
+  /// Grows a new community around a random vertex, whatever that loses, and half the time first merges that
+  /// vertex's own with a neighbour. The new one may end too small.
+  void perturb();
   /// Makes the moves that gain and leave no community too small.
   void improve();
 

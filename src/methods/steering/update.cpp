@@ -3,7 +3,8 @@
 // Moving vertices mends most of the damage, but over many updates the partition would fall behind a fresh
 // run, since no group of vertices ever moves. So each update also gives a Leiden cycle to a random few of the
 // communities, on a graph in which each of the others is a single vertex: a large neighbourhood search. Those
-// few are also a sample: if they gain much, the partition was not good, and the whole graph gets a cycle.
+// few are more if many vertices came or went, and are also a sample: if they gain much, the partition was not
+// good, and the whole graph gets a cycle.
 #include <numeric>
 
 #include "methods/leiden/driver.hpp"
@@ -20,6 +21,21 @@ constexpr double kMostGainedInAnUpdate = 0.02;
 /// One community in this many is reworked. That keeps up with a fresh run, which does less on a large graph.
 constexpr std::uint64_t kPeriod = 24;
 constexpr std::uint64_t kPeriodOnLargeGraphs = 48;
+
+/// A vertex that comes or goes shifts whole groups, which moving does not mend. So the reworked share grows
+/// with the share of such vertices, and at this one all is reworked. On collaboration and LFR graphs, that
+/// holds the modularity within 0.003 of a fresh run's over a month of updates.
+constexpr double kTurnoverForAll = 0.016;
+
+/// One community in this many is to be reworked.
+std::uint64_t period_for(const Options& options, const engine::LevelView& level) {
+  const auto usual = static_cast<double>(level.size() > kMediumGraph ? kPeriodOnLargeGraphs : kPeriod);
+  const auto turnover =
+      static_cast<double>(std::ssize(options.departed) +
+                          std::ranges::count_if(options.previous, [](Vertex label) { return label < 0; }));
+  return static_cast<std::uint64_t>(std::min(
+      usual, kTurnoverForAll * static_cast<double>(options.previous.size()) / std::max(turnover, 1e-9)));
+}
 
 struct Opened {
   /// The connected parts of the communities, with every vertex of an opened one alone.
@@ -66,7 +82,8 @@ Outcome update(const Call& call, std::span<const Vertex> start) {
   engine::Engine& engine = call.engine;
   const engine::LevelView& level = call.problem.level;
   const Preset& preset = preset_for(call.options.effort.value_or(Effort::standard), level.size());
-  if (level.size() <= kSmallGraph) return leiden_with(call, start, preset);
+  const std::uint64_t period = period_for(call.options, level);
+  if (level.size() <= kSmallGraph || period <= 1) return leiden_with(call, start, preset);
 
   call.begin("update");
   engine::Partition partition =
@@ -79,8 +96,7 @@ Outcome update(const Call& call, std::span<const Vertex> start) {
   runtime::Buffer<std::uint8_t> interior = std::move(partition.interior);
   engine.compact(partition);
   partition.interior = std::move(interior);
-  auto [groups, share] =
-      open_some(call, partition, level.size() > kMediumGraph ? kPeriodOnLargeGraphs : kPeriod);
+  auto [groups, share] = open_some(call, partition, period);
   const engine::Problem problem = contracted(call, groups);
   Preset once = preset;
   once.further_cycles = 0;

@@ -65,6 +65,12 @@ Case plain(std::string name, const Sample& sample, const Options& options) {
           api::info_of(options.method).has(api::Feature::rounds_by_backend)};
 }
 
+Case with_tables(std::string name, const Sample& sample) {
+  Case one = plain(std::move(name), sample, {.effort = Effort::fast, .min_size = 20});
+  one.tabulated = Graph(sample.list());
+  return one;
+}
+
 Case with_layer(const Sample& sample, const Sample& layer) {
   return {"leiden, layers", [first = Graph(sample.list()), second = Graph(layer.list())](
                                 const ContextOptions& /*where*/, Context& context, const Control& control) {
@@ -156,6 +162,8 @@ std::vector<Case> cases() {
       plain("leiden, consensus and subdivision", small,
             {.effort = Effort::fast, .split_above = 20, .consensus = 2}),
       plain("leiden, overlap", small, {.effort = Effort::fast, .overlap = true}),
+      with_tables("a least size, and tables", with_fractions(with_hub(small, 100))),
+      with_tables("a least size, and tables, directed", directed(with_whole_weights(small))),
       with_layer(small, planted(150, 4, 3)),
       from_arrays("narrow arrays", {1, 0, 2, 1}, {1, 1, 2, 2}),
       from_arrays("a neighbour out of range", {1, 0, 7, 1}, {}),

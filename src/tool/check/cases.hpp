@@ -14,6 +14,8 @@ struct Case {
   std::function<Result(const ContextOptions& where, Context& context, const Control& control)> run;
   /// The backends may then differ in labels, and by a little in modularity.
   bool rounds_by_backend = false;
+  /// The call's graph, if the result's tables are to be compared too.
+  std::optional<Graph> tabulated{};
 };
 
 std::vector<Case> cases();

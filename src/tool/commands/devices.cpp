@@ -11,8 +11,17 @@
 namespace commdet::cli {
 namespace {
 
+/// A result, or the message with which the input was refused.
+struct Answer {
+  Result result;
+  Tables tables;
+  std::string refusal;
+};
+
 /// What differs between a device's result and the CPU's, or nothing.
-std::string difference(const check::Case& one, const Result& found, const Result& wanted) {
+std::string difference(const check::Case& one, const Answer& of_device, const Answer& of_cpu) {
+  const Result& found = of_device.result;
+  const Result& wanted = of_cpu.result;
   constexpr double kLargestDifferenceByRounding = 0.01;
   if (one.rounds_by_backend) {
     const bool close = std::abs(found.modularity - wanted.modularity) <= kLargestDifferenceByRounding;
@@ -28,18 +37,15 @@ std::string difference(const check::Case& one, const Result& found, const Result
       {found.levels == wanted.levels, "levels"},
       {found.forces == wanted.forces, "forces"},
       {found.overlapping == wanted.overlapping, "overlapping communities"},
-      {found.confidence == wanted.confidence, "confidences"}};
+      {found.confidence == wanted.confidence && found.stability == wanted.stability, "confidences"},
+      {of_device.tables.communities == of_cpu.tables.communities &&
+           of_device.tables.vertices == of_cpu.tables.vertices,
+       "tables"}};
   for (const auto& [equal, name] : parts) {
     if (!equal) return fmt::format("the {} differ from the CPU's", name);
   }
   return "";
 }
-
-/// A result, or the message with which the input was refused.
-struct Answer {
-  Result result;
-  std::string refusal;
-};
 
 /// A device that computes wrong gains may never come to rest, so a case is given up after a while. A kernel
 /// that hangs cannot be stopped, and then the process ends.
@@ -65,7 +71,10 @@ Answer answer_to(const check::Case& one, const ContextOptions& where, const std:
   // A context of its own allocates each array by itself, so that compute-sanitizer sees its bounds.
   Context context(where);
   try {
-    return {one.run(where, context, {enough.get_token()})};
+    Answer answer{one.run(where, context, {enough.get_token()})};
+    if (one.tabulated)
+      answer.tables = tabulate(context, one.tabulated->view(), answer.result, {}, {enough.get_token()});
+    return answer;
   } catch (const InvalidInput& error) {
     return {.refusal = error.what()};
   } catch (const Cancelled&) {
@@ -90,7 +99,7 @@ Json check_device(int device, const std::stop_token& stop) {
       const Answer found = answer_to(one, on_gpu, stop);
       const std::string wrong =
           found.refusal == wanted.refusal
-              ? difference(one, found.result, wanted.result)
+              ? difference(one, found, wanted)
               : fmt::format("the error is \"{}\", and on the CPU \"{}\"", found.refusal, wanted.refusal);
       if (wrong.empty()) {
         ++passed;

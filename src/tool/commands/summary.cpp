@@ -34,8 +34,11 @@ Json changes_as_json(const Result& result, const write::CommunityNames& names) {
     for (const auto& item : items) array.push_back(convert(item));
     return array;
   };
-  Json object{{"changes", {{"appeared", list(changes.appeared, name)}, {"vanished", list(changes.vanished, name)},
-                           {"merged", list(changes.merged, transfer)}, {"split", list(changes.split, transfer)}}},
+  Json object{{"changes",
+               {{"appeared", list(changes.appeared, name)},
+                {"vanished", list(changes.vanished, name)},
+                {"merged", list(changes.merged, transfer)},
+                {"split", list(changes.split, transfer)}}},
               {"changed", list(result.changed.back(), name)},
               {"highest_id", result.highest_id}};
   if (result.levels.empty()) return object;
@@ -123,8 +126,7 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
   if (gives(options, api::Feature::proof)) summary.update({{"proven", result.proven}, {"gap", result.gap}});
   if (options.split_above) summary["levels"] = result.levels.size();
   if (!result.confidence.empty()) summary["mean_confidence"] = mean_confidence(result);
-  if (!options.previous.empty())
-    summary.update(changes_as_json(result, inputs.communities()));
+  if (!options.previous.empty()) summary.update(changes_as_json(result, inputs.communities()));
   for (const StageTime& stage : result.stages) summary["seconds"][stage.stage] = stage.seconds;
   if (timing.for_tables != 0) summary["seconds"]["tables"] = timing.for_tables;
   if (timing.parallel_seconds) summary["seconds"]["parallel"] = *timing.parallel_seconds;
