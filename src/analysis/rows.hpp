@@ -1,5 +1,5 @@
-// Makes a caller's graph ready for the tables. Unlike Engine::prepare, it rounds the weights as little as 64
-// bits allow, and writes no copy of them.
+// Makes a caller's graph ready for the tables. Unlike Engine::prepare, it rounds the weights only to fit 64
+// bits, and writes no copy of them.
 #pragma once
 
 #include "analysis/kernels.hpp"
@@ -14,11 +14,14 @@ Rows checked(Device& device, const GraphView& graph, bool check_symmetry) {
   engine::Level level = engine::checked_rows(device, graph);
   const Offset loops = engine::check_neighbours(device, level);
   const engine::RawWeights raw(graph);
-  const auto range =
-      engine::AllWeights::of(engine::check_weights(device, level.arcs, raw), level.arcs, nullptr);
+  const engine::WeightRange range = engine::check_weights(device, level.arcs, raw);
   if (check_symmetry && !graph.directed) engine::check_symmetry(device, level, raw);
 
-  const int exponent = engine::finest_scale(device, level.arcs, raw, range, nullptr, kBits).exponent;
+  // No sum can overflow even if all weights are as heavy as the heaviest, which spares a pass to add them up.
+  const int exponent = range.heaviest == 0
+                           ? 0
+                           : std::min(-std::ilogb(range.unit),
+                                      kBits - engine::width_of(level.arcs) - std::ilogb(range.heaviest) - 1);
   Rows rows{std::move(level), {}, {raw, exponent}, exponent, graph.directed};
   engine::sum_degrees(device, rows.level, rows.weights, graph.directed, loops != 0);
   if (graph.directed) {

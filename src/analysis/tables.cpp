@@ -25,27 +25,28 @@ class OnHost {
   const Weight* values_;
 };
 
-/// One link for each pair, by rising source.
-std::vector<CommunityLink> merged(std::span<const CommunityLink> links, Vertex communities) {
-  std::vector<Offset> next(communities + std::size_t{1});
-  for (const CommunityLink& link : links) ++next[link.source + 1];
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<CommunityLink> sorted;
-  runtime::resize_pages(sorted, links.size());
-  for (const CommunityLink& link : links) sorted[next[link.source]++] = link;
-
-  std::vector<Offset> latest_to(communities, -1);
-  Offset kept = 0;
-  for (const CommunityLink link : sorted) {
-    Offset& latest = latest_to[link.target];
-    if (latest >= 0 && sorted[latest].source == link.source) {
-      sorted[latest].weight += link.weight;
+/// One link for each pair, by rising source and then target.
+std::vector<CommunityLink> merged(std::vector<CommunityLink> links, Vertex communities) {
+  // A radix sort with two digits.
+  std::vector<CommunityLink> spare;
+  runtime::resize_pages(spare, links.size());
+  for (const auto end : {&CommunityLink::target, &CommunityLink::source}) {
+    std::vector<Offset> next(communities + std::size_t{1});
+    for (const CommunityLink& link : links) ++next[link.*end + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    for (const CommunityLink& link : links) spare[next[link.*end]++] = link;
+    links.swap(spare);
+  }
+  std::size_t kept = 0;
+  for (const CommunityLink link : links) {
+    if (kept != 0 && links[kept - 1].source == link.source && links[kept - 1].target == link.target) {
+      links[kept - 1].weight += link.weight;
     } else {
-      sorted[latest = kept++] = link;
+      links[kept++] = link;
     }
   }
-  sorted.resize(kept);
-  return sorted;
+  links.resize(kept);
+  return links;
 }
 
 /// What the members of one community add up to.
@@ -169,8 +170,13 @@ class Tabulation {
       edges.push_back(edge);
       weights.push_back(std::min(weight, DBL_MAX));
     };
-    for (Vertex c = 0; c < count_; ++c) add({c, c}, inside_weight(c));
-    for (const CommunityLink& link : links_) add({link.source, link.target}, as_given(link.weight));
+    // In this order, the rows come out sorted.
+    auto link = links_.begin();
+    for (Vertex c = 0; c < count_; ++c) {
+      add({c, c}, inside_weight(c));
+      for (; link != links_.end() && link->source == c; ++link)
+        add({c, link->target}, as_given(link->weight));
+    }
     return Graph({count_, edges, weights, rows_.directed}, engine_.team().size());
   }
 
@@ -193,7 +199,7 @@ class Tabulation {
     if (rows_.directed) {
       for (const auto& [source, target, weight] : links_)
         both_ways.push_back({std::min(source, target), std::max(source, target), weight});
-      both_ways = merged(both_ways, count_);
+      both_ways = merged(std::move(both_ways), count_);
     }
     std::vector<Vertex> nearest(count_, kNone);
     std::vector<Weight> heaviest(count_);

@@ -73,9 +73,9 @@ struct alignas(64) Reader {
   std::vector<Offset> cut_arcs;
 
   /// `slots_for(count)` gives an empty table for that many communities.
-  template <class SlotsFor>
-  void read(const CutQuery query, Vertex first, Vertex last, const SlotsFor& slots_for, Weight* cut,
-            Weight* squares) {
+  template <class Label, class SlotsFor>
+  void read(const CutQuery query, const Label* label_of, Vertex first, Vertex last, const SlotsFor& slots_for,
+            Weight* cut, Weight* squares) {
     const Offset* begin = query.level.begin;
     const Offset start = begin[first];
     if (const auto arcs = static_cast<std::size_t>(begin[last] - start); labels.size() <= arcs) {
@@ -84,10 +84,9 @@ struct alignas(64) Reader {
     }
     Vertex* label = labels.data();
     Offset* cut_arc = cut_arcs.data();
-    for (Offset arc = start; arc < begin[last]; ++arc)
-      label[arc - start] = query.labels[query.level.heads[arc]];
+    for (Offset arc = start; arc < begin[last]; ++arc) label[arc - start] = label_of[query.level.heads[arc]];
     for (Vertex v = first; v < last; ++v) {
-      const Vertex own = query.labels[v];
+      const Vertex own = label_of[v];
       Offset count = 0;
       for (Offset i = begin[v] - start, end = begin[v + 1] - start; i < end; ++i) {
         cut_arc[count] = i;
@@ -119,13 +118,20 @@ struct alignas(64) Reader {
 analysis::CutSums sum_cut_arcs(Device& device, const CutQuery& query) {
   const LevelView& level = query.level;
   analysis::CutSums sums{Buffer<Weight>(device, level.vertices), Buffer<Weight>(device, level.vertices), {}};
+  // Labels of 16 bits miss the cache less often.
+  const Buffer<std::uint16_t> narrow(device, query.communities <= UINT16_MAX ? level.vertices : 0);
+  device.for_each(static_cast<Offset>(narrow.size()),
+                  [&](Offset v) { narrow.data()[v] = static_cast<std::uint16_t>(query.labels[v]); });
   std::vector<Reader> readers(device.team().threads_for(level.size()));
   device.for_ranges(level.vertices, level.size(), [&](int thread, Offset begin, Offset end) {
     Reader& reader = readers[thread];
     with_links<Weight>(reader.storage, query.communities, [&](const auto& slots_for) {
       for (auto first = static_cast<Vertex>(begin), last = first; first < end; first = last) {
         while (last < end && level.begin[last] - level.begin[first] < kBatchArcs) ++last;
-        reader.read(query, first, last, slots_for, sums.cut.data(), sums.squares.data());
+        const auto read = [&](const auto* labels) {
+          reader.read(query, labels, first, last, slots_for, sums.cut.data(), sums.squares.data());
+        };
+        narrow.size() != 0 ? read(narrow.data()) : read(query.labels);
       }
     });
   });

@@ -60,23 +60,23 @@ struct AllWeights : WeightRange {
   }
 };
 
-/// As much precision as a sum of `bits` allows, but no more than makes every weight whole. So small integers
-/// stay small, and weights times any power of two give the same integers.
+/// As much precision as kTotalBits allows, but no more than makes every weight whole. So small integers stay
+/// small, and weights times any power of two give the same integers.
 template <class Device>
-Scale finest_scale(Device& device, Offset count, const RawWeights& raw, const AllWeights& range, Peers* peers,
-                   int bits = kTotalBits) {
+Scale finest_scale(Device& device, Offset count, const RawWeights& raw, const AllWeights& range,
+                   Peers* peers) {
   if (range.heaviest == 0) return {};
   const int exact = -std::ilogb(range.unit);
   const int top = std::ilogb(range.heaviest) + 1;
-  if (top + exact + width_of(range.count) <= bits) return {exact, true};
-  const int trial = std::min(bits, 62 - width_of(range.count)) - top;
+  if (top + exact + width_of(range.count) <= kTotalBits) return {exact, true};
+  const int trial = std::min(kTotalBits, 62 - width_of(range.count)) - top;
   const FixedPoint weights(raw, trial);
   const Summary all = device.summarise(count, [=] COMMDET_STEP(Offset i) {
     Summary one;
     one.sum = static_cast<std::uint64_t>(weights[i]);
     return one;
   });
-  const int finest = trial + bits - width_of(merged(peers, all).sum);
+  const int finest = trial + kTotalBits - width_of(merged(peers, all).sum);
   return {std::min(exact, finest), exact <= finest};
 }
 
