@@ -12,6 +12,7 @@ from bench.report import note, print_targets, progress
 from bench.suites import (
     ablation,
     agglomerative,
+    assessment,
     best,
     busy,
     coarsen,
@@ -45,6 +46,7 @@ SUITES = {
     "best": best,
     "steering": steering,
     "lasting": lasting,
+    "assessment": assessment,
     "agglomerative": agglomerative,
     "spectral": spectral,
     "divisive": divisive,

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <span>
 #include <stop_token>
@@ -115,7 +116,18 @@ struct Options {
   std::span<const Vertex> touched{};
   /// With `previous`: the previous Result::highest_id. New communities get ids above it.
   std::optional<Vertex> highest_id{};
+
+  // For any method, to say how good its result is. Each takes time of its own, after `time_limit`.
+
+  /// Seconds in which to prove Result::bound, or kRepeatableBound. Not with constraints, layers or
+  /// constant_potts.
+  std::optional<double> bound{};
+  /// How many random graphs with the same degrees are clustered too, for Result::significance.
+  std::optional<std::int32_t> significance{};
 };
+
+/// As Options::bound: a fixed amount of work, up to some seconds, whose result is the same on every machine.
+constexpr double kRepeatableBound = std::numeric_limits<double>::infinity();
 
 struct Progress {
   std::string_view stage;
@@ -191,6 +203,24 @@ struct Changes {
   bool operator==(const Changes&) const = default;
 };
 
+/// What the same method reaches on random graphs with the same degrees.
+struct Significance {
+  std::int32_t runs = 0;
+  /// Of their Result::quality, which by default is modularity.
+  double mean = 0;
+  double deviation = 0;
+  /// How many deviations the result lies above the mean; infinite if there is none and it differs.
+  double z = 0;
+  /// The share of the runs that did as well, with the result counted as one more. So it is at least 1 / (runs
+  /// + 1).
+  double p = 1;
+  /// The nats that the communities save against a single one, in the graph's description under the
+  /// planted-partition model.
+  double description_gain = 0;
+
+  bool operator==(const Significance&) const = default;
+};
+
 struct Result {
   /// Each vertex's community: 0..communities-1, largest first, then by lowest member. Under Options::fixed
   /// and Options::previous, the ids are those that were asked for, and may have gaps.
@@ -247,6 +277,11 @@ struct Result {
   std::vector<std::vector<Vertex>> changed;
   /// The highest id of any level, in this result and in those that it updates; -1 if there is none.
   Vertex highest_id = -1;
+
+  /// With Options::bound: no partition has a higher modularity, and this one is proved to have the highest.
+  std::optional<double> bound;
+  bool optimal = false;
+  std::optional<Significance> significance;
 };
 
 /// The same graph, options and seed give the same result on any number of threads and on either backend,

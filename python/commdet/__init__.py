@@ -9,7 +9,7 @@ from commdet._graph import Csr, Edges, Graph
 from commdet._inputs.load import load
 from commdet._inputs.read import read
 from commdet._profile import Profile, ProfileEntry, profile
-from commdet._result import Changes, HierarchyRow, Result, Split
+from commdet._result import Changes, HierarchyRow, Result, Significance, Split
 from commdet._runtime.sessions import release
 from commdet._tools import estimate_memory, hardware, local_community, modularity, score
 
@@ -24,6 +24,7 @@ __all__ = [
     "Profile",
     "ProfileEntry",
     "Result",
+    "Significance",
     "Split",
     "__version__",
     "best_match_f1",

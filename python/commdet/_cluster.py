@@ -7,7 +7,7 @@ from commdet import _core
 from commdet._graph import on_device, raw_for, raw_on_host, tell
 from commdet._inputs.job import Job, prepare
 from commdet._origin import origin_of
-from commdet._result import Changes, Result, Split
+from commdet._result import Changes, Result, Significance, Split
 from commdet._runtime.calls import BRIEF_SIZE
 from commdet._runtime.device import device_of, device_span, is_on_device
 from commdet._runtime.progress import reporting
@@ -57,6 +57,8 @@ class Options(ObjectiveOptions, total=False):
     coarsen: int | None
     overlap: bool
     tuning: bool
+    bound: bool | float | None
+    significance: int | None
     check_symmetry: bool
     device: int | None
     stream: Any
@@ -88,7 +90,8 @@ def _is_brief(job: Job) -> bool:
     """Whether the call is a few passes over a small graph."""
     settings, (graph, *layers) = job.settings, job.graphs
     searches = settings["method"] != "leiden" or settings.get("effort") == "best" or settings.get("consensus")
-    if searches or layers or on_device(graph):
+    assesses = settings.get("bound") or settings.get("significance")
+    if searches or assesses or layers or on_device(graph):
         return False
     raw = raw_on_host(graph)
     return raw.first.size + raw.second.size <= BRIEF_SIZE
@@ -112,6 +115,8 @@ def run(job: Job, recombine: Callable[[Any], Any] | None = None) -> Result:
     found["notes"][:0] = graph._notes
     if "splits" in found:
         found["splits"] = [Split(*split) for split in found["splits"]]
+    if "significance" in found:
+        found["significance"] = Significance(*found["significance"])
     if "changes" in found:
         found["changes"] = Changes(*found["changes"])
     origin = origin_of(graph, settings, len(job.graphs) - 1)

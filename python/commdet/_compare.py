@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from commdet import _core
-from commdet._arrays import Labels, as_array, as_labels, is_a
+from commdet._arrays import Labels, as_array, as_labels, is_a, is_missing
 from commdet._graph import Names, as_list, tell
 from commdet._inputs.labels import named, opened_labels
 from commdet._inputs.libraries import vertex_attribute
 from commdet._inputs.names import positions
-from commdet._inputs.vertex_tables import is_frame
+from commdet._inputs.vertex_tables import is_frame, read_labels
 from commdet._partition import Partition
 
 
@@ -54,13 +54,23 @@ def _names_and_values(
     return named(vertices, opened_labels(vertices, labels, what, attribute), what, partial=True)
 
 
+def _are_missing(values: Any) -> Any:
+    return (
+        np.fromiter(map(is_missing, values), bool, len(values))
+        if values.dtype == object
+        else values != values
+    )
+
+
 def _on_common_vertices(names: Names, values: Any, true_names: Names, true_values: Any) -> tuple[Any, Any]:
     if any(len(set(as_list(each))) != len(each) for each in (names, true_names)):
         raise ValueError("the labels and the true labels must name each vertex once")
     values, true_values, where = as_array(values), as_array(true_values), positions(names, true_names)
     if (len(values), len(true_values)) != (len(names), len(true_names)):
         raise ValueError("the labels are not in host memory")
+    # A missing label is that of a vertex which this side lacks.
     common = np.flatnonzero(where >= 0)
+    common = common[~(_are_missing(values[common]) | _are_missing(true_values[where[common]]))]
     if not common.size and len(names) + len(true_names):
         raise ValueError("the labels and the true labels must name some of the same vertices")
     if len(common) != len(names) or len(common) != len(true_names):
@@ -104,10 +114,10 @@ def compare(labels: Any, truth: Any, *, attribute: str | None = None) -> Agreeme
     return agreement
 
 
-def best_match_f1(found: Partition | Iterable[Any], truth: Partition | Iterable[Any]) -> float:
+def best_match_f1(found: Any, truth: Any) -> float:
     """How far two sets of communities agree, from 0 to 1. They may overlap.
 
-    Each is a result, or a list of groups of vertex names. Every community gets the F1 score of its best match
+    Each is a result, a list of groups of vertex names, a frame, or the path of a partition. Every community gets the F1 score of its best match
     on the other side, and the two sides' means are averaged.
     """
     numbers: dict[Any, int] = {}
@@ -117,9 +127,19 @@ def best_match_f1(found: Partition | Iterable[Any], truth: Partition | Iterable[
             raise TypeError(f"a community must be a collection of vertices, not {group!r}")
         return np.array([numbers.setdefault(name, len(numbers)) for name in group], np.int32)
 
-    def groups_in(side: Partition | Iterable[Any]) -> list[Labels]:
+    def groups_in(side: Any) -> list[Labels]:
+        if _is_listed(side):
+            names, values, *_ = read_labels(side, list(numbers), None, "the communities", overlapping=True)
+            groups: dict[Any, list[Any]] = {}
+            for name, label in zip(
+                range(len(values)) if names is None else names, values.tolist(), strict=True
+            ):
+                groups.setdefault(label, []).append(name)
+            side = list(groups.values())
         if isinstance(side, Mapping):
             raise TypeError("the communities must be a result or a list of groups, not a mapping")
         return [numbered(group) for group in (side.groups() if isinstance(side, Partition) else side)]
 
-    return _core.best_match_f1(groups_in(found), groups_in(truth))
+    # The score is symmetric, and a table's column of vertices is found by the other side's names.
+    first, second = (truth, found) if _is_listed(found) else (found, truth)
+    return _core.best_match_f1(groups_in(first), groups_in(second))

@@ -1,6 +1,7 @@
 """Makes data frames of columns."""
 
 from importlib.util import find_spec
+from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -19,18 +20,19 @@ def _for_pandas(column: Any) -> Any:
 
 
 def _for_arrow(column: Any) -> Any:
-    """A column has one type there. So names are text, unless all are numbers of one kind."""
+    """A column has one type there. So names are text, unless all are floats, or integers of 64 bits."""
     if isinstance(column, np.ndarray) and column.dtype.kind in "biuf":
         return column
     cells = column if isinstance(column, list) else column.tolist()
     nested = bool(cells) and all(isinstance(cell, list) for cell in cells)
     names = [name for cell in cells for name in cell] if nested else cells
-    kinds = {
-        np.asarray(name).dtype.kind
-        for name in {type(name): name for name in names}.values()
-        if name is not None
-    }
-    if kinds in ({"i"}, {"f"}) and not any(isinstance(name, tuple) for name in names):
+    present = [name for name in names if name is not None]
+    kinds = set(map(type, present))
+    whole = (
+        all(issubclass(kind, Integral) for kind in kinds)
+        and -(2**63) <= min(present, default=0) <= max(present, default=0) < 2**63
+    )
+    if kinds and (whole or all(issubclass(kind, float) for kind in kinds)):
         return cells
     if nested:
         return [list(map(str, cell)) for cell in cells]

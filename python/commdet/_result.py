@@ -1,6 +1,7 @@
 """What `cluster` returns."""
 
 import html
+import math
 import os
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -41,6 +42,26 @@ class Changes(NamedTuple):
     """An id that is gone, and the community that took most of its vertices."""
     split: list[tuple[int, int]]
     """The community that gave a new one most of its vertices, and the new one's id."""
+
+
+@dataclass(frozen=True)
+class Significance:
+    """What the same method reaches on random graphs with the same degrees."""
+
+    runs: int
+    mean: float
+    """Of their `quality`, which by default is modularity."""
+    deviation: float
+    z: float
+    p: float
+    """The share of the runs that did as well, with the result counted as one more."""
+    description_gain: float
+    """The nats that the communities save against a single one, under the planted-partition model."""
+
+    def __getitem__(self, name: str) -> float:
+        """By the keys of the tool's summary."""
+        value: float = vars(self)[name]
+        return value
 
 
 class HierarchyRow(NamedTuple):
@@ -88,13 +109,29 @@ class Result(Partition):
     members than before."""
     highest_id: int | None = None
     """The highest id of any level, here or in the results that this one updates."""
+    bound: float | None = None
+    """No partition has a higher modularity."""
+    optimal: bool | None = None
+    """From `bound`: whether this partition is proved to have the highest."""
+    significance: Significance | None = None
     _origin: Origin
+
+    @property
+    def bound_gap(self) -> float | None:
+        """How much higher than `modularity` the optimum can be."""
+        return None if self.bound is None else 0.0 if self.optimal else self.bound - self.modularity
 
     def __repr__(self) -> str:
         communities = f"{self.communities:,} {'community' if self.communities == 1 else 'communities'}"
         vertices = f"{len(self.vertices):,} {'vertex' if len(self.vertices) == 1 else 'vertices'}"
         sizes = np.sort(np.unique(self.labels, return_counts=True)[1])[::-1]
         details = f"\n sizes: {_first_of(sizes)}\n labels: {_first_of(self.labels)}"
+        if self.bound is not None:
+            details += (
+                "\n proved optimal" if self.optimal else f"\n bound: {math.ceil(self.bound * 1e6) / 1e6}"
+            )
+        if (chance := self.significance) is not None:
+            details += f"\n by chance: {chance.mean:.6g}, z {chance.z:.3g}, p {chance.p:.2g}"
         details += f"\n read as: {self._origin.reading}" * bool(self._origin.reading)
         return (
             f"<commdet.Result: {communities} of {vertices}, modularity {self.modularity:.6g}, "

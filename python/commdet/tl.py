@@ -9,7 +9,7 @@ import pandas as pd
 from natsort import natsorted
 
 import commdet
-from commdet._adapters.anndata import connectivities, store_details
+from commdet._adapters.anndata import connectivities, graph_of_cells, store_details
 from commdet._adapters.conventions import from_adjacency, seed_of, threads_of
 from commdet._arrays import is_a
 from commdet._graph import derived
@@ -149,6 +149,7 @@ def leiden(
         consensus: also sets `obs["leiden_confidence"]`, and `uns["leiden"]["stability"]` by category.
         split_above, levels: also set `obsm["leiden_levels"]`, a frame with a column for each level.
         overlap: also sets `obsm["leiden_memberships"]`, a sparse matrix of cells by communities.
+        previous_graph: may be the earlier AnnData object.
         use: the graph, as "obsp.key" or `anndata.acc.A.obsp["key"]`.
         out: the column, as "obs.key" or `A.obs["key"]`; or True to return the labels and store nothing.
 
@@ -189,11 +190,19 @@ def leiden(
     if not use_weights:
         matrix = (matrix != 0).astype(np.float32)
     graph = from_adjacency(matrix, _DIRECTED_BY_FLAVOR[flavor] if directed is None else directed)
-    if any(map(_goes_by_cell_name, map(options.get, ("initial", "fixed", "previous", "vertex_weights")))):
+    if has_cells := is_a(earlier := options.get("previous_graph"), "anndata", "AnnData"):
+        options["previous_graph"] = graph_of_cells(earlier, graph.directed, use_weights)
+    if has_cells or any(
+        map(_goes_by_cell_name, map(options.get, ("initial", "fixed", "previous", "vertex_weights")))
+    ):
         cells = adata.obs_names[chosen]
         if not cells.is_unique:
             raise ValueError("labels can go by name only if adata.obs_names are distinct")
         graph = derived(graph, vertices=list(cells))
+        if hasattr(earlier, "tocsr"):
+            raise ValueError(
+                "a matrix has no names of cells; give the earlier AnnData object as `previous_graph`"
+            )
     results = [_iterate(graph, n_iterations, resolution=each, seed=seed, **options) for each in resolutions]
 
     columns = [_categories(result) for result in results]

@@ -57,8 +57,11 @@ nb::tuple read_labels_file(const nb::bytes& path, Texts vertices, const std::str
     unknown.push_back(std::move(vertex));
     found.labels.push_back(label);
   }
-  nb::list finer;
-  for (std::vector<Vertex>& level : found.finer_levels) finer.append(to_numpy(std::move(level)));
+  std::optional<nb::list> finer;
+  if (found.finer_levels) {
+    finer.emplace();
+    for (std::vector<Vertex>& level : *found.finer_levels) finer->append(to_numpy(std::move(level)));
+  }
   return nb::make_tuple(to_texts(unknown), to_numpy(std::move(found.labels)), to_texts(found.texts), finer,
                         to_texts(found.notes));
 }

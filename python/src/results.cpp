@@ -45,6 +45,14 @@ Result result_of(nb::handle given) {
   result.notes = nb::cast<std::vector<std::string>>(get("notes"));
   result.quality_by_step = copy_of<double>(get("quality_by_step"));
   result.confidence = copy_of<double>(get("confidence"));
+  result.bound = nb::cast<std::optional<double>>(get("bound"));
+  result.optimal = get("optimal").is(Py_True);
+  if (const nb::object found = get("significance"); !found.is_none()) {
+    const auto number = [&](const char* name) { return nb::cast<double>(found.attr(name)); };
+    result.significance = {
+        nb::cast<int>(found.attr("runs")), number("mean"), number("deviation"), number("z"), number("p"),
+        number("description_gain")};
+  }
   result.stability = copy_of<double>(get("stability"));
   if (!get("changed").is_none()) result.changed = to_vectors(get("changed"));
   if (!get("levels").is_none()) result.levels = to_vectors(get("levels"));
@@ -91,6 +99,13 @@ nb::dict fields_of(Result result, const Options& options) {
     fields["changed"] = to_arrays(std::move(result.changed));
   }
   if (options.levels || options.split_above) fields["levels"] = to_arrays(std::move(result.levels));
+  if (result.bound) {
+    fields["bound"] = *result.bound;
+    fields["optimal"] = result.optimal;
+  }
+  if (const auto& found = result.significance)
+    fields["significance"] = nb::make_tuple(found->runs, found->mean, found->deviation, found->z, found->p,
+                                            found->description_gain);
   if (options.overlap) fields["overlapping"] = to_arrays(std::move(result.overlapping));
   if (gives(options, Feature::steps)) fields["quality_by_step"] = to_numpy(std::move(result.quality_by_step));
   if (gives(options, Feature::forces)) {

@@ -1,4 +1,5 @@
 // The entry points: they check a call's sizes and options, and pick its backend.
+#include "api/assessment.hpp"
 #include "api/distributed.hpp"
 #include "api/guard.hpp"
 #include "api/method_table.hpp"
@@ -111,7 +112,7 @@ Result api::cluster_with_workers(Context& context, const GraphView& graph, const
   Engines& engines = lease.engines;
   std::string failure;
   return on_backend(engines, graph, options, failure, [&](engine::Engine& engine) {
-    Result result = run_on(engine, engines, {graph, Sizes::of(graph), options, control, remote});
+    Result result = run_and_assess(engine, engines, {graph, Sizes::of(graph), options, control, remote});
     note_fallback(result, failure);
     return result;
   });
@@ -135,7 +136,7 @@ Result cluster_edges(Context& context, const DeviceEdges& edges, const Options& 
   api::check_options(options, edges.vertices, edges.directed);
   Options trusting = options;
   trusting.check_symmetry = false;
-  return api::run_on(device_of(engines), engines, {edges, api::Sizes::of(edges), trusting, control});
+  return api::run_and_assess(device_of(engines), engines, {edges, api::Sizes::of(edges), trusting, control});
 } catch (const std::bad_alloc&) {
   api::refuse_for_memory();
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "analysis/bound/bound.hpp"
+#include "analysis/significance/significance.hpp"
 #include "api/method_table.hpp"
 #include "methods/coarsen.hpp"
 #include "methods/overlap/overlap.hpp"
@@ -67,10 +69,18 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
   };
   const double workers = cuda ? 0 : size.threads * thread + longest_row;
   const double labels = ((options.initial.empty() ? 32 : 88) + (blended ? 24 * columns : 0)) * n;
-  return {.buffers =
-              bytes(problem + std::max({method.buffers, polish.buffers, overlap.buffers}) + 16 * kKibibyte),
+  // The bound and the test of significance both work on a copy of the graph on the host.
+  const auto [bound_buffers, bound_heap] =
+      options.bound ? analysis::bound_memory(n, given_arcs, backend, threads) : std::pair(0.0, 0.0);
+  const double assessment =
+      (options.bound || options.significance ? 48 * given_arcs + 24 * n : 0) +
+      std::max(bound_heap, options.significance ? analysis::significance_memory(n, given_arcs, threads) : 0);
+  return {.buffers = bytes(
+              std::max(problem + std::max({method.buffers, polish.buffers, overlap.buffers}), bound_buffers) +
+              16 * kKibibyte),
           .tasks = bytes(std::max({tasks(method), tasks(polish), tasks(overlap)})),
-          .heap = bytes(workers + method.heap + polish.heap + overlap.heap + labels + 32 * kKibibyte)};
+          .heap = bytes(workers + method.heap + polish.heap + overlap.heap + labels + assessment +
+                        32 * kKibibyte)};
 }
 
 }  // namespace commdet::api

@@ -183,6 +183,18 @@ constexpr OptionInfo kOptionTable[] = {
      .needs = Feature::steering,
      .uses = {Use::flag},
      .help = "In an update, new communities get ids above this one; default: what the previous result says"},
+    {.name = "bound",
+     .field = &Options::bound,
+     .noun = "a bound",
+     .uses = {Use::flag},
+     .help = "Prove an upper bound on modularity within so many seconds, or else with a fixed amount of work",
+     .value_name = "[SECONDS]"},
+    {.name = "significance",
+     .field = &Options::significance,
+     .noun = "a test of significance",
+     .uses = {Use::flag},
+     .help = "Compare the result with those on so many random graphs with the same degrees",
+     .value_name = "RUNS"},
 };
 
 }  // namespace

@@ -110,6 +110,31 @@ void check_steering(const Options& options, std::int64_t vertices) {
   }
 }
 
+/// Throws InvalidInput, with `refusal` and the option's noun, if one of these rows of the option table is
+/// given.
+void refuse_given(const Options& options, std::initializer_list<std::string_view> names,
+                  const std::string& refusal) {
+  for (const OptionInfo& row : option_table())
+    require(!row.is_given(options) || std::ranges::count(names, row.name) == 0, refusal + row.noun);
+}
+
+void check_assessment(const Options& options) {
+  if (options.bound) {
+    require(*options.bound > 0, "the seconds for the bound must be positive");
+    require(options.objective == Objective::modularity,
+            "the bound is on modularity, and does not cover constant Potts");
+    refuse_given(options,
+                 {"communities", "min_size", "max_size", "fixed", "layers", "layer_weights", "overlap"},
+                 "the bound is on all partitions of one graph, and does not cover ");
+  }
+  if (!options.significance) return;
+  require(*options.significance >= 2 && *options.significance <= 1000000,
+          "a test of significance needs from 2 to 1000000 runs");
+  require(options.host_labels, "a test of significance needs the labels on the host");
+  refuse_given(options, {"communities", "initial", "fixed", "previous", "layers", "layer_weights"},
+               "a test of significance runs on random graphs, which cannot be given ");
+}
+
 }  // namespace
 
 void check_objective(const Options& options, std::int64_t vertices, bool directed) {
@@ -160,6 +185,7 @@ void check_options(const Options& options, std::int64_t vertices, bool directed)
                          ((row.plural ? " apply only to " : " applies only to ") + methods_with(*row.needs)));
   }
   check_steering(options, vertices);
+  check_assessment(options);
 
   const bool multilevel = method.has(Feature::effort);
   require(!options.overlap || !options.max_size, "overlap cannot keep to a size limit");

@@ -5,6 +5,7 @@
 #include "analysis/tables.hpp"
 #include "api/guard.hpp"
 #include "api/method_table.hpp"
+#include "graph/builder.hpp"
 #include "graph/identifiers.hpp"
 #include "graph/labels.hpp"
 #include "graph/objective.hpp"
@@ -81,7 +82,7 @@ void deliver_labels(const methods::Call& call, Buffer<Vertex>& labels) {
   result.highest_id = result.communities - 1;
   for (std::vector<Vertex>& level : result.levels) {
     const Vertex count = graph::rank_by_size(level);
-    if (options.previous_levels.empty()) result.highest_id = std::max(result.highest_id, count - 1);
+    if (options.previous.empty()) result.highest_id = std::max(result.highest_id, count - 1);
   }
   if (options.levels && result.levels.empty()) result.levels.emplace_back();
   if (!result.levels.empty() && !result.labels.empty()) result.levels.back() = result.labels;
@@ -175,7 +176,7 @@ void solve(const methods::Call& call) {
     result.notes.emplace_back("the graph has no edges, or all their weights are 0; a weight of 0 is no edge");
   if (!call.options.previous.empty() && call.options.previous_levels.empty() && call.options.split_above) {
     result.notes.emplace_back(
-        "the previous labels have no levels, so those below the top were made and numbered anew; give the "
+        "the previous labels have no levels, so those below the top were made anew; give the "
         "previous levels to keep them");
   }
   if (call.problem.rough_sizes) {
@@ -234,7 +235,8 @@ void with_problem(Engine& engine, const Engines& engines, const Request& request
     // A Problem has weights of its own.
     if (terms_suffice(problem) && !options.split_above && !options.consensus && !options.overlap)
       resident.front().weights = {};
-    const methods::Call call{engine, problem, options, monitor, result, time_limit, request.remote, graphs};
+    methods::Call call{engine, problem, options, monitor, result, time_limit, request.remote, graphs};
+    call.optimal_above = request.optimal_above;
     request.ranks != nullptr ? request.ranks->set_deadline(monitor, deadline_of(call))
                              : monitor.set_deadline(deadline_of(call));
     work(call);
@@ -261,6 +263,35 @@ Result run_on(Engine& engine, const Engines& engines, const Request& request) {
   result.proven = gives(request.options, Feature::proof);
   if (request.sizes.vertices != 0) with_problem(engine, engines, request, result, solve);
   return result;
+}
+
+Graph graph_on_host(Engine& engine, const Request& request, Result& result) {
+  const GraphView* given = std::get_if<GraphView>(&request.graph);
+  if (request.sizes.vertices == 0) return {};
+  if (given != nullptr && given->memory == Memory::host)
+    return graph::simplified(*given, engine.team().size());
+  result.notes.emplace_back(
+      "the graph was copied from the GPU to the host, for the bound or the test of significance");
+  Graph graph;
+  runtime::Monitor monitor(request.control);
+  engine.run({}, monitor, [&] {
+    engine::OwnedGraph resident =
+        std::visit([&](const auto& any) { return make_resident(engine, any, monitor); }, request.graph);
+    std::vector<std::vector<std::byte>> copies;
+    const auto download = [&]<class T>(std::span<const T>& array) {
+      if (array.empty()) return;
+      const std::span bytes = std::as_bytes(array);
+      array = {
+          reinterpret_cast<const T*>(
+              copies.emplace_back(runtime::download(engine.memory(), bytes.data(), bytes.size())).data()),
+          array.size()};
+    };
+    std::visit(download, resident.view.offsets);
+    download(resident.view.neighbours);
+    std::visit(download, resident.view.weights);
+    graph = graph::simplified(resident.view, engine.team().size());
+  });
+  return graph;
 }
 
 Tables tabulate_on(Engine& engine, const Engines& engines, const Request& request, const Result& result) {

@@ -19,6 +19,8 @@ struct Request {
   /// Set if the graph has only the rows of `owned`, and these ranks have the others.
   distributed::Ranks* ranks = nullptr;
   distributed::Range owned{};
+  /// See methods::Call.
+  double optimal_above = HUGE_VAL;
 };
 
 /// The engine of the backend that the context or the arrays ask for, or else the one that suits the graph. If
@@ -29,6 +31,10 @@ engine::Engine& engine_for(Engines& engines, const GraphView& graph, const Optio
 void note_fallback(Result& result, const std::string& failure);
 
 Result run_on(engine::Engine& engine, const Engines& engines, const Request& request);
+
+/// A copy of a graph that run_on() has accepted, with its repeated arcs summed. The result gets a note if
+/// that leaves a device.
+Graph graph_on_host(engine::Engine& engine, const Request& request, Result& result);
 
 /// The result has a label for each vertex in every level.
 Tables tabulate_on(engine::Engine& engine, const Engines& engines, const Request& request,

@@ -53,6 +53,9 @@ std::vector<Vertex> touched_vertices(const GraphView& graph, const GraphView& pr
                          " is out of range, or is given twice");
   }
 
+  if (n != 0 && !present.empty() && std::ranges::max(present) == kNone)
+    throw InvalidInput("the previous graph shares no vertex with the graph");
+
   cpu::Device device({.threads = runtime::threads_or_default(threads)});
   const std::vector<std::uint64_t> now = hash_arcs(device, graph, {});
   const std::vector<std::uint64_t> then = hash_arcs(device, previous_graph, present);

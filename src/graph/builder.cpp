@@ -162,6 +162,29 @@ Offset merge_repeats(std::span<Vertex> heads, double* weights) {
 
 }  // namespace
 
+Graph simplified(const GraphView& graph, int threads) {
+  std::vector<Edge> edges;
+  std::vector<double> weights;
+  std::visit(
+      [&](auto offsets, auto given) {
+        for (Vertex v = 0; v < graph.vertices(); ++v) {
+          for (std::int64_t arc = offsets[v]; arc < offsets[v + 1]; ++arc) {
+            if (!graph.directed && graph.neighbours[arc] < v) continue;
+            edges.push_back({v, graph.neighbours[arc]});
+            weights.push_back(given.empty() ? 1 : given[arc]);
+          }
+        }
+      },
+      graph.offsets, graph.weights);
+  EdgeList list{static_cast<Vertex>(graph.vertices()), edges, {}, graph.directed};
+  // A graph without weights is quicker to work on, but counts a repeated edge only once.
+  if (std::ranges::count(weights, 1) == std::ssize(weights)) {
+    if (Graph plain(list, threads); plain.repeats() == 0) return plain;
+  }
+  list.weights = weights;
+  return Graph(list, threads);
+}
+
 void check_edges(const EdgeList& list) {
   check_sizes(list);
   refuse_entries(list);

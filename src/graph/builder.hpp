@@ -36,6 +36,9 @@ class Builder {
   std::int64_t entries_ = 0;
 };
 
+/// A checked graph in host memory, with its repeated arcs summed and those of weight 0 left out.
+Graph simplified(const GraphView& graph, int threads);
+
 /// Throws InvalidInput for what a Builder would refuse.
 void check_edges(const EdgeList& list);
 

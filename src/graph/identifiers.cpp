@@ -126,7 +126,13 @@ struct Succession {
 /// Levels are matched from the top, and those below the previous finest with that. A community that is the
 /// whole of a new parent shares its id.
 void choose_finer_ids(Result& result, const Options& options, NewIds& fresh, Vertex highest_before) {
-  const std::span<const std::vector<Vertex>> previous = options.previous_levels;
+  // Previous labels without levels are a hierarchy of one.
+  std::vector<std::vector<Vertex>> only_top(options.previous.empty() ? 0 : 1,
+                                            {options.previous.begin(), options.previous.end()});
+  for (std::vector<Vertex>& top : only_top)
+    top.insert(top.end(), options.departed.begin(), options.departed.end());
+  const std::span<const std::vector<Vertex>> previous =
+      options.previous_levels.empty() ? only_top : options.previous_levels;
   const std::size_t n = result.labels.size();
   for (std::size_t depth = 1; depth < result.levels.size(); ++depth) {
     const std::size_t index = result.levels.size() - 1 - depth;

@@ -142,15 +142,20 @@ PartialLabels read_partial_labels(const Source& source, const Names& names, cons
       found.unknown.emplace_back(name, community);
     }
   };
-  const auto take_finer = [&](std::size_t level, std::string_view text, std::int64_t line) {
-    const std::int64_t id = to_integer(plain_spelling(text).value_or(std::string(text))).value_or(-1);
-    if (id < 0 || id > INT32_MAX)
-      throw input.error_at(line, "expected an id from 0 to 2147483647 under ", heading_of_level(level),
-                           " but found ", excerpt(text));
-    if (level == found.finer_levels.size()) found.finer_levels.emplace_back();
-    std::vector<Vertex>& ids = found.finer_levels[level];
-    ids.resize(found.labels.size() + found.unknown.size(), -1);
-    ids[place] = static_cast<Vertex>(id);
+  const auto take_finer = [&](std::span<const std::string_view> texts, std::int64_t line) {
+    if (!found.finer_levels) found.finer_levels.emplace(texts.size());
+    if (found.finer_levels->size() != texts.size())
+      throw input.error_at(line, "this row has another number of levels than the first");
+    for (std::size_t level = 0; level < texts.size(); ++level) {
+      const std::int64_t id =
+          to_integer(plain_spelling(texts[level]).value_or(std::string(texts[level]))).value_or(-1);
+      if (id < 0 || id > INT32_MAX)
+        throw input.error_at(line, "expected an id from 0 to 2147483647 under ", heading_of_level(level),
+                             " but found ", excerpt(texts[level]));
+      std::vector<Vertex>& ids = (*found.finer_levels)[level];
+      ids.resize(found.labels.size() + found.unknown.size(), -1);
+      ids[place] = static_cast<Vertex>(id);
+    }
   };
   read_values(input, {names, VertexValues::some_labels, take, attribute, take_finer});
   found.texts = communities.finish();

@@ -22,7 +22,7 @@ struct PartialLabels {
   std::vector<std::string> notes;
   /// From a file of levels: those below the last, finest first. Each has an id or -1 for each name, and then
   /// an id for each of `unknown`.
-  std::vector<std::vector<Vertex>> finer_levels{};
+  std::optional<std::vector<std::vector<Vertex>>> finer_levels{};
 };
 
 struct Memberships {

@@ -9,7 +9,7 @@ namespace {
 /// One column of all rows of a table.
 struct Candidate {
   std::vector<Row> cells;
-  /// How many distinct vertices of the graph it has.
+  /// How many distinct vertices of the graph it has; 0 if it mostly repeats them, as a measure would.
   std::int64_t known = 0;
   /// The table has other columns, and all of its first row could be headings.
   bool under_words = false;
@@ -37,10 +37,14 @@ std::vector<Candidate> candidates_for(std::span<const Row> rows, char separator,
   }
   for (Candidate& column : columns) {
     std::vector<bool> seen(names.size());
+    std::int64_t repeats = 0;
     for (const Row& cell : column.cells) {
-      if (const auto vertex = names.find(cell.text)) seen[*vertex] = true;
+      const auto vertex = names.find(cell.text);
+      if (!vertex) continue;
+      ++(seen[*vertex] ? repeats : column.known);
+      seen[*vertex] = true;
     }
-    column.known = std::ranges::count(seen, true);
+    if (4 * repeats > column.known && !column.alone) column.known = 0;
   }
   return columns;
 }
@@ -51,8 +55,10 @@ bool has_heading(const Candidate& column, const Names& names) {
   const auto is_number = [](const Row& cell) { return to_number(cell.text).has_value(); };
   const bool above_numbers = column.cells.size() > 1 && !to_number(first) &&
                              std::ranges::all_of(std::span(column.cells).subspan(1), is_number);
-  return !names.find(first) && (heading.is_blank() || heading.vertex_rank() || column.under_words ||
-                                above_numbers || (heading.suggests_vertex() && is_plain_word(first)));
+  return !names.find(first) &&
+         (heading.is_blank() || heading.vertex_rank() ||
+          is_one_of(lower_case(first), {"title", "label", "entity", "cell", "barcode", "gene"}) ||
+          column.under_words || above_numbers || (heading.suggests_vertex() && is_plain_word(first)));
 }
 
 }  // namespace
@@ -114,6 +120,10 @@ VertexList read_vertex_list(const Source& source, const Names& names, const std:
   }
   // A name of several words may start with another name.
   if (columns.front().alone) best = &columns.back();
+
+  if (!best->alone && !Heading(best->cells.front().text).vertex_rank())
+    input.note("the vertices were taken from the column that starts with ",
+               excerpt(best->cells.front().text));
 
   VertexList list;
   for (const Row& cell :

@@ -30,13 +30,26 @@ struct Call {
   std::span<const Vertex> group_sizes{};
   /// The caller asked for coarsening, and so expects a bounded time even if the graph was too small for it.
   bool hurried = false;
+  /// A search may stop once its modularity is above this.
+  double optimal_above = HUGE_VAL;
 
   void begin(const char* stage) const { nested ? monitor.check_stop() : monitor.begin(stage); }
 
-  /// Other processes know only the caller's problem.
+  /// Other processes, and the bound, know only the caller's problem.
   [[nodiscard]] Call with(const engine::Problem& other, const Options& changed) const {
-    return {engine, other, changed, monitor, result, time_limit, &other == &problem ? remote : nullptr,
-            graphs, nested};
+    const bool same = &other == &problem;
+    return {engine,
+            other,
+            changed,
+            monitor,
+            result,
+            time_limit,
+            same ? remote : nullptr,
+            graphs,
+            nested,
+            {},
+            false,
+            same ? optimal_above : HUGE_VAL};
   }
   [[nodiscard]] Call nested_with(const engine::Problem& other, const Options& changed) const {
     Call call = with(other, changed);

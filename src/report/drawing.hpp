@@ -25,6 +25,8 @@ struct Sketch {
 
 /// The graph coloured by community, or the graph of communities if it is large.
 void draw_graph(Markup& page, const Sketch& sketch);
+/// The result between chance and the bound.
+void draw_assessment(Markup& page, const Result& result);
 void draw_sizes(Markup& page, const Sketch& sketch);
 /// By merge, split, stage or level.
 void draw_quality(Markup& page, const Run& run);

@@ -110,6 +110,7 @@ std::string page(const Run& run) {
   Markup html;
   open_page(html, "Communities of " + as_text(run.title));
   write_summary(html, sketch);
+  draw_assessment(html, run.result);
   write_changes(html, run);
   draw_graph(html, sketch);
   html.put(R"(<div class="pair">)");

@@ -43,6 +43,11 @@ std::string figure(const Run& run);
 /// The count and the stability against the resolution, and the table of partitions.
 std::string profile_page(const std::string& title, const Profile& profile, const std::string& reading = {});
 
+/// A line each for the bound, the test against chance and the description length, if the result has them.
+std::vector<std::string> describe_assessment(const Result& result);
+/// One line that places the quality between chance, or else 0, and the bound, or else itself.
+std::string scale_as_text(const Result& result);
+
 /// A line for each kind of change, such as "merged: 4 into 2".
 std::vector<std::string> describe_changes(const Changes& changes,
                                           const std::function<std::string(Vertex)>& name_of);

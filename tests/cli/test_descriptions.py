@@ -81,13 +81,28 @@ def test_a_list_or_table_adds_isolated_vertices(text):
     assert found == {"a b": 0, "c": 0, "New York": 1}
 
 
-@pytest.mark.parametrize("flag", ["--output", "--levels"])
+def test_a_measure_is_not_taken_for_the_vertices():
+    for text in "id,degree\n10,1\n11,2\n12,1\n", "cell\n10\n11\n12\n":
+        assert list(labels_of(write("graph", "1 2\n"), "--vertices", write("vertices", text))) == [
+            "1",
+            "2",
+            "10",
+            "11",
+            "12",
+        ]
+
+
+@pytest.mark.parametrize("flag", ["--output", "--levels", "--vertex-table"])
 @pytest.mark.parametrize("name", ["state.tsv", "state.json"])
 def test_an_id_is_not_used_again_days_after_it_vanished(flag, name):
     run("cluster", write_rows("graph", cliques("a", "b", "c")), flag, name)
     used = {0, 1, 2}
     for names in "ab", "ab", "abd", "ab", "abe":
-        found = summary("cluster", write_rows("graph", cliques(*names)), "--previous", name, flag, name)
+        found = summary(
+            "cluster", write_rows("graph", cliques(*names)), "--previous", name, flag, f"next.{name}"
+        )
+        for written in Path().glob("next.*"):
+            written.rename(written.name.removeprefix("next."))
         assert len(found["changes"]["appeared"]) == len(names) - 2
         assert used.isdisjoint(found["changes"]["appeared"])
         used.update(found["changes"]["appeared"])

@@ -18,8 +18,11 @@ TEST(HostLeastSize, HoldsWithOtherOptionsAndAtEveryLevel) {
       options.min_size = 40;
       (void)Steered{form, options}.run();
     }
-    const Steered nested{form, {.split_above = 10, .min_size = 4}};
-    for (const Labels& level : nested.run().levels) EXPECT_TRUE(nested.allows(level));
+    for (const Options& options :
+         {Options{.split_above = 10, .min_size = 4}, Options{.levels = true, .min_size = 4}}) {
+      const Steered nested{form, options};
+      for (const Labels& level : nested.run().levels) EXPECT_TRUE(nested.allows(level));
+    }
   });
 }
 
@@ -29,6 +32,9 @@ TEST(HostLeastSize, ReachesTheBestPartitionThatIsAllowed) {
   Labels pairs(40);
   for (int v = 0; v < 40; ++v) pairs[v] = v / 10;
   EXPECT_NEAR(run(network, {.min_size = 10}).modularity, reference::quality(network, pairs), kRounding);
+  const Network knot{
+      8, {{0, 6}, {0, 7}, {1, 5}, {1, 2}, {2, 7}, {2, 3}, {2, 5}, {3, 7}, {3, 4}, {5, 7}, {6, 7}}};
+  (void)Steered{knot, {.max_size = 4, .min_size = 3}}.run();
   (void)Steered{grid(12), {.max_size = 14, .min_size = 11}}.run();
 }
 

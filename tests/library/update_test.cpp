@@ -3,7 +3,7 @@
 #include <random>
 #include <set>
 
-#include "support/harness.hpp"
+#include "support/steered.hpp"
 
 namespace commdet::test {
 namespace {
@@ -85,6 +85,20 @@ TEST(HostUpdate, AccountsForEveryLevel) {
       follow_a_series(form, {.split_above = 5}, knows_graph, scaled(8, 2));
     follow_a_series(form, {.max_size = 30, .split_above = 5}, true, 3);
   });
+}
+
+TEST(HostUpdate, KeepsALeastSizeAtEveryLevel) {
+  std::mt19937 random(1);
+  const Options options{.split_above = 6, .min_size = 3};
+  for (int trial = 0; trial < scaled(100, 5); ++trial) {
+    const Network network = random_graph(40, 50, trial);
+    const Network next = changed_a_little(network, random);
+    const Result before = run(network, options);
+    const Result after =
+        updated(next, before, touched_vertices(Csr(next).view(), Csr(network).view()), options);
+    expect_a_true_account(next, before, after, {});
+    for (const Labels& level : after.levels) EXPECT_TRUE((Steered{next, options}.allows(level))) << trial;
+  }
 }
 
 TEST(HostUpdate, AnUnchangedGraphChangesNothing) {

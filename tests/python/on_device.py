@@ -263,7 +263,8 @@ def test_the_c_interface_works_on_device_arrays_and_a_stream(form):
 
 def test_tables_are_made_where_the_graph_is(monkeypatch):
     arrays = [Interface(each) for each in (MATRIX.indptr, MATRIX.indices, MATRIX.data)]
-    result = commdet.cluster(commdet.Csr(*arrays))
+    result = commdet.cluster(commdet.Csr(*arrays), significance=2)
+    assert result.significance == commdet.cluster(MATRIX, backend="cpu", significance=2).significance
     monkeypatch.setattr("commdet._inputs.load.to_host", None)
     expected = commdet.cluster(MATRIX, backend="cpu").vertex_table("pyarrow")
     assert result.vertex_table("pyarrow").equals(expected)

@@ -217,3 +217,10 @@ def test_a_profile_takes_the_cells(adata):
     assert found.as_dict() == dict(
         zip(adata.obs_names, commdet.profile(MATRIX, samples=3, seeds=2).recommended.labels, strict=True)
     )
+
+
+def test_an_update_takes_the_earlier_cells_and_their_levels(adata):
+    tl.leiden(adata, split_above=10)
+    later = adata[::-1].copy()
+    tl.leiden(later, 3, split_above=10, previous=adata.obsm["leiden_levels"], previous_graph=adata)
+    assert later.obsm["leiden_levels"][::-1].equals(adata.obsm["leiden_levels"])

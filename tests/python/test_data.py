@@ -10,7 +10,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from harness import KARATE, run
+from harness import KARATE, run, summary
 from samples import matrix_of, planted
 from sklearn.metrics import adjusted_mutual_info_score
 
@@ -90,6 +90,7 @@ def test_frames_and_paths_serve_as_labels(tmp_path):
     for labels in forms:
         assert commdet.modularity(CLUB, labels) == pytest.approx(result.modularity)
         assert commdet.compare(labels, result).ami == commdet.compare(result.groups(), labels).ami == 1
+        assert commdet.best_match_f1(labels, result) == 1
         for option in "previous", "fixed":
             assert commdet.cluster(CLUB, **{option: labels}).as_dict() == result.as_dict()
     with pytest.raises(ValueError, match="twice"):
@@ -180,3 +181,48 @@ def test_weights_that_were_changed_in_place_are_noticed():
 def test_a_local_community_takes_sizes_and_several_vertices():
     assert len(commdet.local_community(CLUB, "v11", min_size=9, max_size=9)) == 9
     assert {"v0", "v33"} < commdet.local_community(CLUB, ["v0", "v33"])
+
+
+def test_a_hierarchy_of_one_level_keeps_its_ids_when_it_deepens():
+    triangle = [("a", "b"), ("b", "c"), ("a", "c")]
+    result = commdet.cluster([*triangle, ("x", "y")], split_above=4)
+    for edges in triangle, triangle + list(CLUB.edges):
+        result = commdet.cluster(edges, split_above=4, previous=result)
+    assert len(result.levels) > 1 and not result.notes
+    assert all(level[0] == 0 and 1 not in level for level in result.levels)
+    assert commdet.cluster(nx.Graph(), previous=commdet.cluster(nx.Graph())).communities == 0
+
+
+def test_the_side_of_the_first_vertex_does_not_matter_to_an_update():
+    graph, reordered = nx.bipartite.gnmk_random_graph(100, 100, 300, seed=1), nx.Graph()
+    reordered.add_node(199)
+    reordered.update(graph)
+    before = commdet.cluster(reordered, bipartite=True, split_above=10)
+    assert not any(map(len, commdet.cluster(graph, bipartite=True, split_above=10, previous=before).changed))
+
+
+def test_no_part_of_a_folder_loses_its_weights(tmp_path):
+    pd.DataFrame({"source": [1], "target": [2], "weight": [3]}).to_parquet(tmp_path / "a.parquet")
+    pd.DataFrame({"source": [2], "target": [3], "weight": [0.5]}).to_parquet(tmp_path / "b.parquet")
+    assert commdet.load(tmp_path).to_pandas().weight.tolist() == [3, 0.5]
+    pd.DataFrame({"source": [1], "target": [2]}).to_parquet(tmp_path / "a.parquet")
+    with pytest.raises(ValueError, match="has no value"):
+        commdet.load(tmp_path)
+
+
+def test_any_names_go_into_frames_and_figures(tmp_path):
+    for name in 2**63 + 1, (1, (2, 3)), "\x01\ufffe":
+        result = commdet.cluster(nx.Graph([(name, 1), (1, 5)]))
+        assert pl.DataFrame(result)["vertex"].to_list() == [str(name), "1", "5"]
+        result.figure(tmp_path / "figure.svg")
+        assert len(ElementTree.parse(tmp_path / "figure.svg").findall(".//{*}circle")) == 3
+
+
+def test_the_bound_and_significance_are_those_of_the_tool(tmp_path):
+    result = pickle.loads(pickle.dumps(commdet.cluster(KARATE, bound=True, significance=5)))
+    theirs = summary("cluster", KARATE, "--bound", "--significance", 5)
+    assert (result.bound, result.bound_gap, result.optimal) == (theirs["bound"], 0, True)
+    assert vars(result.significance) == theirs["significance"] and "proved optimal" in repr(result)
+    result.report(tmp_path / "page.html", graph=KARATE)
+    assert "5 random graphs" in (tmp_path / "page.html").read_text()
+    assert commdet.cluster(KARATE, bound=False).bound is None

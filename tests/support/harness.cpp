@@ -77,6 +77,8 @@ void expect_same(const Result& actual, const Result& expected) {
   EXPECT_EQ(actual.stability, expected.stability);
   EXPECT_EQ(actual.changed, expected.changed);
   EXPECT_EQ(actual.highest_id, expected.highest_id);
+  EXPECT_EQ(actual.bound, expected.bound);
+  EXPECT_TRUE(actual.significance == expected.significance);
   EXPECT_TRUE(actual.changes == expected.changes);
 }
 

@@ -57,7 +57,8 @@ def store_details(adata: Any, key: str, result: Result, cells: NDArray[np.intp])
     import pandas as pd
     from scipy import sparse
 
-    stored, details = adata.uns.get(key), {}
+    stored = adata.uns.get(key)
+    details: dict[str, Any] = {}
     for place, name in (adata.obs, "confidence"), (adata.obsm, "levels"), (adata.obsm, "memberships"):
         if isinstance(stored, dict) and f"{name}_key" in stored and stored[f"{name}_key"] in place:
             del place[stored[f"{name}_key"]]
@@ -85,4 +86,8 @@ def store_details(adata: Any, key: str, result: Result, cells: NDArray[np.intp])
         starts = np.cumsum([0, *map(len, result.overlapping)])
         entries = np.ones(starts[-1], bool), cells[np.concatenate(result.overlapping)], starts
         store(adata.obsm, "memberships", sparse.csc_matrix(entries, (adata.n_obs, len(starts) - 1)).tocsr())
+    if result.bound is not None:
+        details["bound"] = result.bound
+    if result.significance is not None:
+        details["significance"] = dict(vars(result.significance))
     adata.uns[key] = details

@@ -23,6 +23,15 @@ def _frame(path: Path, parquet: bool) -> Any:
         import pyarrow.feather
         import pyarrow.parquet
 
+        if path.is_dir():
+            import pyarrow.dataset
+
+            # Otherwise the first part would decide which columns there are, and their types.
+            parts = pyarrow.dataset.dataset(path.absolute(), partitioning="hive")
+            schemas = [parts.schema, *(part.physical_schema for part in parts.get_fragments())]
+            return pyarrow.parquet.read_table(
+                path.absolute(), schema=pyarrow.unify_schemas(schemas, promote_options="permissive")
+            )
         return (pyarrow.parquet if parquet else pyarrow.feather).read_table(path.absolute())
     if find_spec("polars"):
         import polars

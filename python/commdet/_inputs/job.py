@@ -75,7 +75,7 @@ class Job:
             settings[key] = host_span(array)
         if self.previous_graph is not None:
             now = on_host(self.graphs[0], settings.get("stream", 0))
-            settings["touched"] = host_span(touched(now, self.previous_graph, settings.get("threads")))
+            settings["touched"] = host_span(touched(now, self.previous_graph, settings))
         graph, *settings["layers"] = map(raw, self.graphs)
         try:
             return work(graph, settings)
@@ -187,13 +187,13 @@ def _add_kept_labels(job: Job, options: Mapping[str, Any]) -> None:
     kept, job.community_names, levels = kept_labels(vertices, settings.pop("fixed", None), previous)
     job.arrays |= kept
     if settings.get("levels") or settings.get("split_above") is not None:
-        settings["previous_levels"] = levels
+        settings["previous_levels"] = levels if len(vertices) else []
     ids = [
         settings.get("highest_id"),
         getattr(previous, "highest_id", None),
         *(level.max(initial=-1) for level in levels),
     ]
-    settings["highest_id"] = max((each for each in ids if each is not None), default=None)
+    settings["highest_id"] = max((each for each in ids if each not in (None, -1)), default=None)
 
 
 def _add_arrays(job: Job, given: Any, options: Mapping[str, Any]) -> None:
@@ -219,6 +219,8 @@ def settings_of(method: str, options: Mapping[str, Any], known: frozenset[str]) 
     if not known.issuperset(options):
         raise TypeError(f"unexpected keyword argument {min(options.keys() - known)!r}")
     settings = {**options, "method": method.replace("_", "-") if isinstance(method, str) else method}
+    if isinstance(settings.get("bound"), bool | np.bool_):
+        settings["bound"] = np.inf if settings["bound"] else None
     if "stream" in settings:
         settings["stream"] = stream_handle(settings["stream"])
     if (limit := settings.get("memory_limit")) is not None:

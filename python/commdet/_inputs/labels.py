@@ -157,10 +157,17 @@ def ids_for(vertices: Names, given: Any, what: str) -> tuple[Labels, dict[int, A
     return ids[inverse], names
 
 
-def _finer_levels(previous: Any) -> list[Labels]:
-    of_result = getattr(previous, "levels", None) if isinstance(previous, Partition) else None
-    levels = previous.finer_levels if isinstance(previous, Listed) else (of_result or [])[:-1]
-    return [whole_numbers(level, "the previous levels") for level in levels]
+def _finer_levels(previous: Any) -> list[Labels] | None:
+    levels: Any = getattr(previous, "finer_levels", None)
+    if isinstance(previous, Partition) and (own := getattr(previous, "levels", None)):
+        levels = own[:-1]
+    if levels is None:
+        return None
+    # AnnData has its ids as text.
+    numbers = [
+        np.array(list(map(_whole, each)), float) if each.dtype.kind in "OU" else each for each in levels
+    ]
+    return [whole_numbers(level, "the previous levels") for level in numbers]
 
 
 def kept_labels(
@@ -201,7 +208,7 @@ def kept_labels(
         options[key][where[~gone]] = ids[~gone]
         if key == "previous":
             options["departed"] = ids[gone & (ids >= 0)]
-    if not (finer := _finer_levels(previous)):
+    if (finer := _finer_levels(previous)) is None:
         return options, community_names, []
     where, ids = placed["previous"][1], all_ids[0]
     rows = np.full(len(vertices), -1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from commdet import _core
 from commdet._arrays import Labels
-from commdet._graph import Graph, on_device, raw_on_host
+from commdet._graph import Graph, arcs_of, build, derived, host_rows, on_device, raw_on_host
 from commdet._inputs.names import positions
 
 # With other values of these, the previous communities are not what this call asks for.
@@ -59,6 +59,16 @@ def kept_graph(previous: Any, graphs: list[Graph], settings: Mapping[str, Any]) 
     return graph
 
 
-def touched(graph: Graph, previous: Graph, threads: int | None) -> Labels:
+def touched(graph: Graph, previous: Graph, settings: Mapping[str, Any]) -> Labels:
     numbers = positions(graph.vertices, previous.vertices).astype(np.int32)
-    return _core.touched_vertices(raw_on_host(graph), raw_on_host(previous), numbers, threads or 0)
+    if settings.get("bipartite"):
+        # The arcs start from the side of the first vertex, which may have been the other one.
+        sources = numbers[(np.diff(host_rows(graph).offsets) != 0) & (numbers >= 0)]
+        if not np.diff(host_rows(previous).offsets)[sources].any():
+            ends, weights = arcs_of(host_rows(previous))
+            previous = derived(
+                previous, arrays=build(ends[:, ::-1], weights, len(previous.vertices), directed=True)
+            )
+    return _core.touched_vertices(
+        raw_on_host(graph), raw_on_host(previous), numbers, settings.get("threads") or 0
+    )

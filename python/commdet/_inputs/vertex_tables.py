@@ -26,7 +26,8 @@ class Listed(NamedTuple):
     names: Names | None
     """None if the values go by position."""
     values: NDArray[Any]
-    finer_levels: tuple[NDArray[Any], ...] = ()
+    finer_levels: list[NDArray[Any]] | None = None
+    """None unless the labels are the last of some levels."""
     highest_id: int | None = None
 
 
@@ -86,32 +87,39 @@ def _label_columns(table: Table, attribute: str | None, what: str) -> list[int]:
     )
 
 
-def _from_frame(frame: Any, vertices: Names, attribute: str | None, what: str) -> Listed:
+def _from_frame(frame: Any, vertices: Names, attribute: str | None, what: str, overlapping: bool) -> Listed:
     table = opened(frame, Reading())
     places = _label_columns(table, attribute, what)
     columns = [table.column(index) for index in places]
+    nested = attribute is None and table.headings[places[0]] == "level0"
     if (named := _vertex_column(table, vertices, places)) is None:
         if len(table.headings) > len(places) or not columns[-1].present.all():
             raise ValueError(
                 f"{what} have no column of the graph's vertices; give the right one the heading 'vertex'"
             )
-        return Listed(None, columns[-1].values, tuple(column.values for column in columns[:-1]))
+        return Listed(
+            None, columns[-1].values, [column.values for column in columns[:-1]] if nested else None
+        )
     names, has_name = named
     rows = np.logical_and.reduce([has_name, *(column.present for column in columns)])
     names = objects(names)[rows[has_name]].tolist()
-    if len(set(names)) != len(names):
+    if len(set(names)) != len(names) and not overlapping:
         raise ValueError(f"{what} name the vertex {Counter(names).most_common(1)[0][0]!r} twice")
     *finer, values = (column.values[rows[column.present]] for column in columns)
-    return Listed(names, values, tuple(finer))
+    return Listed(names, values, finer if nested else None)
 
 
-def read_labels(given: Any, vertices: Names, attribute: str | None, what: str) -> Listed:
-    """From a path or a frame. `attribute` may name the column or attribute."""
+def read_labels(
+    given: Any, vertices: Names, attribute: str | None, what: str, *, overlapping: bool = False
+) -> Listed:
+    """From a path or a frame, which may repeat vertices if they are `overlapping`. `attribute` may name the column or attribute."""
     if not isinstance(given, str | os.PathLike):
-        return _from_frame(given, vertices, attribute, what)
+        return _from_frame(given, vertices, attribute, what, overlapping)
     path = encoded_path(given)
     if (frame := frame_in(Path(given))) is not None:
-        return _from_frame(frame, vertices, attribute, what)._replace(highest_id=_core.read_highest_id(path))
+        return _from_frame(frame, vertices, attribute, what, overlapping)._replace(
+            highest_id=_core.read_highest_id(path)
+        )
     unknown, labels, texts, finer, notes = interruptibly(
         lambda stop: _core.read_labels(path, _texts(vertices), attribute or "", stop)
     )
@@ -120,7 +128,12 @@ def read_labels(given: Any, vertices: Names, attribute: str | None, what: str) -
     tell(notes)
     names = objects([*as_list(vertices), *like(vertices, unknown)])[rows].tolist()
     values = objects(as_values(texts))[labels[rows]]
-    return Listed(names, values, tuple(level[rows] for level in finer), _core.read_highest_id(path))
+    return Listed(
+        names,
+        values,
+        None if finer is None else [level[rows] for level in finer],
+        _core.read_highest_id(path),
+    )
 
 
 def with_vertices(graph: Graph, given: Any) -> Graph:

@@ -131,8 +131,10 @@ void take_record(Input& input, const JsonEntry& entry, std::int64_t number, cons
   if (vertex == nullptr || (value == nullptr && levels.empty()))
     throw input.error_at(entry.line, "record ", number, " has no vertex or no ", attributes.front());
   wanted.take(vertex->text, (value != nullptr ? value : levels.back())->text, entry.line);
-  for (std::size_t level = 0; wanted.take_finer && level + 1 < levels.size(); ++level)
-    wanted.take_finer(level, levels[level]->text, entry.line);
+  if (!wanted.take_finer || levels.empty()) return;
+  std::vector<std::string_view> finer;
+  for (const JsonValue* level : std::span(levels).first(levels.size() - 1)) finer.emplace_back(level->text);
+  wanted.take_finer(finer, entry.line);
 }
 
 /// Values without names, each with its line.

@@ -280,8 +280,11 @@ class VertexTable {
     const std::string_view value = fields_[value_];
     if (!lists_) {
       query_.take(unguarded(fields_[vertex_]), value.substr(is_guarded(value) ? 1 : 0), row.line);
-      for (std::size_t level = 0; query_.take_finer && level + 1 < named_.size(); ++level)
-        query_.take_finer(level, fields_[named_[level]], row.line);
+      if (!query_.take_finer || !query_.attribute.empty() || named_.empty()) return;
+      std::vector<std::string_view> finer;
+      for (const std::size_t column : std::span(named_).first(named_.size() - 1))
+        finer.push_back(fields_[column]);
+      query_.take_finer(finer, row.line);
       return;
     }
     const std::string community = std::to_string(communities_++);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
 #include "io/names.hpp"
 
@@ -25,8 +26,9 @@ struct ValueQuery {
   TakeValue take;
   /// The column or attribute that holds the values, if the user has named it.
   std::string attribute{};
-  /// The values of a file of levels are those of its last. After each, this is given the row's finer levels.
-  std::function<void(std::size_t level, std::string_view value, std::int64_t line)> take_finer{};
+  /// The values of a file of levels are those of its last. After each, this is given the row's finer levels,
+  /// if any.
+  std::function<void(std::span<const std::string_view> levels, std::int64_t line)> take_finer{};
   /// The names are the ids of the file's own nodes.
   bool by_id = false;
 };

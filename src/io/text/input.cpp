@@ -9,6 +9,7 @@ Input::Input(const Source& source, std::string encoding, std::stop_token stop)
     : is_copy_(!source.stands_for.empty()),
       encoding_(is_copy_ ? "UTF-8" : std::move(encoding)),
       stop_(std::move(stop)) {
+  if (is_copy_) allow_long_lines();
   open({.path = source.path, .name = source.stands_for});
 }
 

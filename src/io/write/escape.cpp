@@ -47,8 +47,13 @@ std::string as_json(std::string_view name) {
 
 std::string as_xml(std::string_view name) {
   std::string text;
-  for (const char c : name)
-    text += has_any({&c, 1}, "&<>\"'\t") ? fmt::format("&#{};", static_cast<int>(c)) : std::string(1, c);
+  for (const char c : name) {
+    const bool control = static_cast<unsigned char>(c) < ' ' && !has_any({&c, 1}, "\t\n\r");
+    text += control                        ? "\ufffd"
+            : has_any({&c, 1}, "&<>\"'\t") ? fmt::format("&#{};", static_cast<int>(c))
+                                           : std::string(1, c);
+    if (text.ends_with("\ufffe") || text.ends_with("\uffff")) text.replace(text.size() - 3, 3, "\ufffd");
+  }
   return text;
 }
 

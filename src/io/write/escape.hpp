@@ -11,7 +11,7 @@ std::string as_tsv(std::string_view name);
 std::string as_csv(std::string_view name);
 /// With its quotes.
 std::string as_json(std::string_view name);
-/// For an attribute or an element, in XML or HTML.
+/// For an attribute or an element, in XML or HTML. A character that XML cannot hold is replaced.
 std::string as_xml(std::string_view name);
 std::string as_newick(std::string_view name);
 

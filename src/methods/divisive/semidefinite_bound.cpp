@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/cholesky.hpp"
 #include "runtime/hash.hpp"
 
 namespace commdet::methods {
@@ -26,28 +27,6 @@ bool normalise(Vector& vector) {
   if (length == 0) return false;
   const double scale = 1 / length;
   for (double& entry : vector) entry *= scale;
-  return true;
-}
-
-/// Cholesky's method on the lower triangle, in place.
-bool factorises(std::vector<double>& matrix, std::size_t size, const runtime::Monitor& monitor) {
-  constexpr std::size_t kLanes = 8;
-  for (std::size_t i = 0; i < size; ++i) {
-    if (i % kLanes == 0) monitor.check();
-    double* row = &matrix[i * size];
-    for (std::size_t j = 0; j <= i; ++j) {
-      const double* above = &matrix[j * size];
-      std::array<double, kLanes> sums{};
-      std::size_t k = 0;
-      for (; k + kLanes <= j; k += kLanes) {
-        for (std::size_t lane = 0; lane < kLanes; ++lane) sums[lane] += row[k + lane] * above[k + lane];
-      }
-      for (; k < j; ++k) sums[k % kLanes] += row[k] * above[k];
-      const double rest = row[j] - std::reduce(sums.begin(), sums.end());
-      if (j == i && !(rest > 0)) return false;
-      row[j] = j == i ? std::sqrt(rest) : rest / above[j];
-    }
-  }
   return true;
 }
 
@@ -129,7 +108,7 @@ double SemidefiniteBound::relaxed_gain() {
 bool SemidefiniteBound::proves(const Assignment& assignment, double room, const runtime::Monitor& monitor) {
   const std::size_t size = y_.size();
   const auto count = static_cast<double>(size);
-  // A factorisation that succeeds is exact for a matrix within (size + 1) * 2^-53 * trace of the given one.
+  // The diagonal leaves room for the factorisation's own error.
   // Forming the matrix and the constant errs by less than the tolerance.
   const double trace =
       std::accumulate(y_.begin(), y_.end(), 4 * room, [](double sum, double y) { return sum + std::abs(y); });
@@ -148,7 +127,7 @@ bool SemidefiniteBound::proves(const Assignment& assignment, double room, const 
     factor_[size * (size - 1) + i] = -to_placed_[i];
   }
   for (std::size_t i = 0; i < size; ++i) factor_[size * i + i] = y_[i] + raise;
-  return factorises(factor_, size, monitor);
+  return runtime::factorises(factor_, size, monitor);
 }
 
 NodeBound SemidefiniteBound::bound_node(const Assignment& assignment, std::size_t depth, Incumbent& incumbent,

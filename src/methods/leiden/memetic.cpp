@@ -230,6 +230,7 @@ Solution memetic_search(const Call& call, const Preset& preset, Solution start, 
       if (population.score(child) > population.score(best)) best = child;
       if (population.insert_child(std::move(child))) idle = 0;
     }
+    if (call.problem.quality(best.terms) > call.optimal_above) break;
     // 4. Restart with an empty population if this one has stopped improving.
     if (idle > kPatience) {
       population = Population(call.problem.penalty, capacity);

@@ -55,8 +55,7 @@ class LeastSize {
     };
     attempt(start, false);
     for (int done = 1; done < attempts() && (searches || !best) && !call_.monitor.timed_out(); ++done)
-      best&& done % 2 == 0 ? attempt(best->labels, true)
-                           : attempt(other_start(best ? (done + 1) / 2 : done), false);
+      attempt(best && done % 2 == 0 ? best->labels : other_start(done / 2), done % 2 == 0);
     if (best) return upload(call_, *best);
     throw TooSmall(stuck_);
   }

@@ -77,6 +77,31 @@ Reach::Reach(const Options& options, Vertex vertices)
   for (graph::DenseLabels& level : levels_) level.labels.resize(vertices);
 }
 
+bool Reach::give_up_broken(int depth, const graph::DenseLabels& labels) {
+  const std::vector<Vertex> sizes = graph::sizes_of(labels);
+  const auto n = static_cast<Vertex>(kept_from_.size());
+  bool any = false;
+  for (int level = depth; level < std::max(depths(), depth + 1) && depths() != 0; ++level) {
+    const graph::DenseLabels& before = previous(level);
+    std::vector<Vertex> members(before.count);
+    std::vector<Vertex> holder(before.count, kNone);
+    std::vector<bool> divided(before.count);
+    for (Vertex v = 0; v < n; ++v) {
+      if (!keeps(v, level)) continue;
+      const Vertex c = before.labels[v];
+      if (members[c]++ == 0) holder[c] = labels.labels[v];
+      if (holder[c] != labels.labels[v]) divided[c] = true;
+    }
+    for (Vertex v = 0; v < n; ++v) {
+      const Vertex c = before.labels[v];
+      if (!keeps(v, level) || (!divided[c] && (level > depth || members[c] == sizes[holder[c]]))) continue;
+      kept_from_[v] = level + 1 < depths() ? level + 1 : kNever;
+      any = true;
+    }
+  }
+  return any;
+}
+
 graph::DenseLabels Reach::cluster(const Call& call, int depth, std::span<const Vertex> open,
                                   std::span<const Vertex> above, std::span<const Vertex> start,
                                   Solver solver) const {

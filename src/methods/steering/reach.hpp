@@ -33,6 +33,10 @@ class Reach {
                                            std::span<const Vertex> above, std::span<const Vertex> start,
                                            Solver solver) const;
 
+  /// Gives up those kept communities that these labels for a depth do not keep, as after a repair of the
+  /// sizes. Returns whether there were any.
+  bool give_up_broken(int depth, const graph::DenseLabels& labels);
+
  private:
   static constexpr Vertex kNever = INT32_MAX;
 

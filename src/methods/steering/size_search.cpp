@@ -234,10 +234,16 @@ std::vector<SizeSearch::Move> SizeSearch::grow(Vertex c, Vertex victim) {
   return moves;
 }
 
+void SizeSearch::give_one_away(Vertex c, Vertex to) {
+  const Vertex v = members_[c][seeds_.next() % members_[c].size()];
+  if (std::ranges::none_of(row(v), [&](const Arc& arc) { return labels_[arc.head] == to; })) return;
+  if (const std::optional<Move> move = plan(branch_of(v), to)) apply(*move);
+}
+
 Vertex SizeSearch::repair(bool insist) {
   // The arcs that may be read before a shortage stops wandering: some passes over a large graph, and a few
-  // hundredths of a second for a small one.
-  const Offset budget = arcs_read_ + 256 * (std::ssize(arcs_) + std::ssize(labels_)) + (1 << 20);
+  // thousandths of a second for a small one.
+  const Offset budget = arcs_read_ + 256 * (std::ssize(arcs_) + std::ssize(labels_)) + (1 << 17);
   using Entry = std::pair<Vertex, Vertex>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> smallest;
   const auto enter = [&](Vertex c) {
@@ -264,7 +270,8 @@ Vertex SizeSearch::repair(bool insist) {
     }
     if (!insist || arcs_read_ > budget) return members_[c].front();
     const Vertex victim = neighbours[seeds_.next() % neighbours.size()];
-    grow(c, victim);
+    constexpr int kOneIn = 4;
+    seeds_.next() % kOneIn == 0 ? give_one_away(c, victim) : void(grow(c, victim));
     enter(c);
     enter(victim);
   }

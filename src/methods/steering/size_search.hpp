@@ -17,8 +17,8 @@ class SizeSearch {
 
   /// Brings each community that has a neighbour up to Options::min_size, smallest first. It merges, or takes
   /// vertices from those that can spare them if that loses less. If a cap prevents both and `insist` is set,
-  /// it takes from any, so that the shortage wanders. Returns a vertex of one that is still too small, or
-  /// kNone.
+  /// it takes from any or gives to any, so that the shortage wanders. Returns a vertex of one that is still
+  /// too small, or kNone.
   Vertex repair(bool insist);
   /// Grows a new community around a random vertex, whatever that loses, and half the time first merges that
   /// vertex's own with a neighbour. The new one may end too small.
@@ -74,6 +74,9 @@ class SizeSearch {
   /// Takes the cheapest vertices until it is large enough, or none is left: from communities that can spare
   /// them, or else only from `victim`.
   std::vector<Move> grow(Vertex c, Vertex victim);
+
+  /// Moves a random member, if it has an edge to the other community and fits there.
+  void give_one_away(Vertex c, Vertex to);
 
   const runtime::Monitor& monitor_;
   engine::Columns columns_;

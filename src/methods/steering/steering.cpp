@@ -142,6 +142,23 @@ std::vector<std::vector<Vertex>> carried_levels(const Call& call, const Reach& r
   return levels;
 }
 
+/// Leiden's own levels are made without regard to a least size, so those that have a smaller part of a
+/// community go.
+void drop_small_levels(const Call& call) {
+  std::vector<std::vector<Vertex>>& levels = call.result.levels;
+  if (!call.options.min_size || levels.empty()) return;
+  const graph::DenseLabels top = graph::densify(levels.back());
+  const std::vector<Vertex> top_sizes = graph::sizes_of(top);
+  std::erase_if(levels, [&](const std::vector<Vertex>& labels) {
+    const graph::DenseLabels level = graph::densify(labels);
+    const std::vector<Vertex> sizes = graph::sizes_of(level);
+    for (std::size_t v = 0; v < labels.size(); ++v) {
+      if (sizes[level.labels[v]] < std::min(*call.options.min_size, top_sizes[top.labels[v]])) return true;
+    }
+    return false;
+  });
+}
+
 }  // namespace
 
 std::vector<Vertex> with_new_alone(graph::DenseLabels previous) {
@@ -203,17 +220,22 @@ Outcome leiden(const Call& call) {
   const auto solve = [&] {
     return options.consensus ? consensus(top, start) : with_least_size(top, constrained(top, start, solver));
   };
-  if (!keeps && !options.split_above) return solve();
+  if (!keeps && !options.split_above) {
+    Outcome outcome = solve();
+    drop_small_levels(call);
+    return outcome;
+  }
 
-  const Reach reach(options, call.problem.level.vertices);
+  Reach reach(options, call.problem.level.vertices);
   Outcome outcome =
       keeps ? with_least_size(top,
                               upload(top, scored(top, reach.cluster(top, 0, {}, {}, start, solver).labels)))
             : solve();
   if (options.split_above) {
-    subdivide(top, reach, outcome.labels.download());
+    subdivide(top, std::move(reach), outcome.labels.download());
   } else if (call.options.levels) {
     call.result.levels = carried_levels(top, reach, outcome.labels.download());
+    drop_small_levels(call);
   }
   return outcome;
 }

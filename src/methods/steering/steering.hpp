@@ -38,7 +38,7 @@ Outcome with_least_size(const Call& call, Outcome found);
 /// Sets the result's confidence and stability.
 Outcome consensus(const Call& call, std::span<const Vertex> start);
 /// Sets the result's levels, of which `top` is the last.
-void subdivide(const Call& call, const Reach& reach, std::vector<Vertex> top);
+void subdivide(const Call& call, Reach reach, std::vector<Vertex> top);
 
 /// For work without which there is no result. If the time limit cuts it short, it is done again.
 template <class Work>

@@ -99,7 +99,7 @@ std::vector<Vertex> open_at(int depth, const graph::DenseLabels& current, std::v
 
 }  // namespace
 
-void subdivide(const Call& call, const Reach& reach, std::vector<Vertex> top) {
+void subdivide(const Call& call, Reach reach, std::vector<Vertex> top) {
   call.monitor.begin("subdivide");
   Options options = call.options;
   options.resolution = call.result.resolution;
@@ -113,6 +113,11 @@ void subdivide(const Call& call, const Reach& reach, std::vector<Vertex> top) {
   std::vector<Vertex> size_above(n, INT32_MAX);
   std::unique_ptr<Reweighted> subgraphs;
   for (int depth = 1; !call.monitor.timed_out(); ++depth) {
+    constexpr const char* kNote =
+        "the least size changed some communities that the change of the graph did not reach";
+    if (options.min_size && reach.give_up_broken(depth - 1, current) &&
+        std::ranges::count(call.result.notes, kNote) == 0)
+      call.result.notes.emplace_back(kNote);
     const std::vector<Vertex> open = open_at(depth, current, size_above, reach, *options.split_above);
     const auto closed = static_cast<double>(std::ranges::count(open, kNone));
     if ((closed == n && depth >= reach.depths()) ||

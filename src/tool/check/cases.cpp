@@ -164,6 +164,8 @@ std::vector<Case> cases() {
       plain("leiden, overlap", small, {.effort = Effort::fast, .overlap = true}),
       with_tables("a least size, and tables", with_fractions(with_hub(small, 100))),
       with_tables("a least size, and tables, directed", directed(with_whole_weights(small))),
+      plain("a bound and a test against chance", planted(24, 5, 3),
+            {.bound = kRepeatableBound, .significance = 2}),
       with_layer(small, planted(150, 4, 3)),
       from_arrays("narrow arrays", {1, 0, 2, 1}, {1, 1, 2, 2}),
       from_arrays("a neighbour out of range", {1, 0, 7, 1}, {}),

@@ -69,17 +69,21 @@ void write_communities(write::Output& output, const ClusterRequest& request, con
   write::write_labels(output, style, inputs.names(), result.labels, inputs.communities());
 }
 
-/// `written` are the levels that the file `labels` holds. A pipe or a device gets nothing beside it.
+/// `written` are the levels that the file `labels` holds. A pipe or a device gets a note instead.
 void store_highest_id(Outputs& outputs, const write::Output& labels,
                       std::span<const std::vector<Vertex>> written, Vertex highest) {
   const auto shows_it = [&](const std::vector<Vertex>& level) {
     return std::ranges::count(level, highest) != 0;
   };
-  if (highest < 0 || !labels.is_file()) return;
+  const bool hidden = highest >= 0 && std::ranges::none_of(written, shows_it);
   std::error_code ignored;
-  if (std::ranges::none_of(written, shows_it) ||
-      std::filesystem::exists(read::highest_id_file(labels.path()), ignored))
+  if (!labels.is_file()) {
+    if (hidden)
+      tell({fmt::format("give the next update --highest-id {}, so that it uses no id again", highest)});
+  } else if (hidden ||
+             (highest >= 0 && std::filesystem::exists(read::highest_id_file(labels.path()), ignored))) {
     outputs.open(read::highest_id_file(labels.path()))->print("{}\n", highest);
+  }
 }
 
 /// Of all the context's calls, if the environment asks for them.
@@ -141,8 +145,10 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   if (forces != nullptr) write::write_forces(*forces, names, result.labels, result.forces);
   if (splits != nullptr) write::write_splits(*splits, result.splits);
   if (confidence != nullptr) write::write_confidence(*confidence, names, result, inputs.communities());
-  if (task.previous && labels != nullptr)
-    store_highest_id(outputs, *labels, {&result.labels, 1}, result.highest_id);
+  for (const write::Output* file : {labels, descriptions.vertex_table()}) {
+    if (task.previous && file != nullptr)
+      store_highest_id(outputs, *file, {&result.labels, 1}, result.highest_id);
+  }
   if (task.previous && levels != nullptr)
     store_highest_id(outputs, *levels, result.levels, result.highest_id);
   const Described described{task, inputs, inputs.communities(), timing.seconds};

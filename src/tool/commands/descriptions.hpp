@@ -32,6 +32,7 @@ class Descriptions {
   [[nodiscard]] std::vector<write::Output*> files() const {
     return {community_table_, vertex_table_, community_graph_, page_, figure_};
   }
+  [[nodiscard]] write::Output* vertex_table() const { return vertex_table_; }
   void draw(const Described& described, const Result& result) const;
   /// Returns the seconds that making the tables took, without writing them.
   double tabulate(Context& context, const Described& described, const Result& result) const;

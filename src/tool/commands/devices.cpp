@@ -34,6 +34,7 @@ std::string difference(const check::Case& one, const Answer& of_device, const An
       {found.modularity == wanted.modularity && found.quality == wanted.quality, "scores"},
       {found.dendrogram == wanted.dendrogram, "dendrograms"},
       {found.quality_by_step == wanted.quality_by_step, "steps"},
+      {found.bound == wanted.bound && found.significance == wanted.significance, "bounds or significances"},
       {found.levels == wanted.levels, "levels"},
       {found.forces == wanted.forces, "forces"},
       {found.overlapping == wanted.overlapping, "overlapping communities"},

@@ -88,6 +88,8 @@ constexpr const char* kSteeringHeading = "Steering leiden";
 
 const char* heading_of(const api::OptionInfo& row) {
   if (row.uses.has(Use::score)) return kObjectiveHeading;
+  if (row.field == api::OptionField(&Options::bound) || row.field == api::OptionField(&Options::significance))
+    return "How good the result is";
   if (row.needs == Feature::steering) return kSteeringHeading;
   return !row.needs || api::info_of(Method::leiden).has(*row.needs) ? "Options" : "The other methods";
 }
@@ -357,7 +359,13 @@ void require_flags_last(const CLI::App& bench) {
 bool parse(CLI::App& app, int count, const char* const* arguments, bool speaks) try {
   app.set_version_flag("--version", std::string("commdet ") + version());
   app.require_subcommand(1);
-  app.parse(count, arguments);
+  // The seconds of --bound may be left out, and CLI11 would then take the graph's name for them.
+  std::vector<const char*> words(arguments, arguments + count);
+  for (int i = 1; i < count && words[i] != std::string_view("--"); ++i) {
+    if (words[i] == std::string_view("--bound") && (i + 1 == count || !read::to_number(words[i + 1])))
+      words[i] = "--bound=inf";
+  }
+  app.parse(count, words.data());
   return true;
 } catch (const CLI::Success& help) {
   if (speaks) app.exit(help);

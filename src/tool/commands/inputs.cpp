@@ -151,12 +151,14 @@ void Inputs::read_kept_labels(const Task& task) {
 }
 
 /// The previous levels, if this run makes levels too, and the highest id that was ever used.
-void Inputs::keep_history(const std::string& path, std::vector<std::vector<Vertex>> finer_levels) {
-  Vertex highest = std::max(read::read_highest_id(path).value_or(-1), options_.highest_id.value_or(-1));
-  for (const std::vector<Vertex>& level : finer_levels) highest = std::max(highest, std::ranges::max(level));
-  options_.highest_id = highest;
-  if (finer_levels.empty() || !(options_.levels || options_.split_above)) return;
-  previous_levels_ = std::move(finer_levels);
+void Inputs::keep_history(const std::string& path,
+                          std::optional<std::vector<std::vector<Vertex>>> finer_levels) {
+  options_.highest_id = std::max(read::read_highest_id(path).value_or(-1), options_.highest_id.value_or(-1));
+  if (!finer_levels) return;
+  for (const std::vector<Vertex>& level : *finer_levels)
+    options_.highest_id = std::max(*options_.highest_id, std::ranges::max(level));
+  if (!options_.levels && !options_.split_above) return;
+  previous_levels_ = std::move(*finer_levels);
   std::vector<Vertex>& top = previous_levels_.emplace_back(previous_);
   top.insert(top.end(), departed_.begin(), departed_.end());
 }

@@ -69,7 +69,7 @@ class Inputs {
  private:
   void prepare_reading(const Task& task, const std::stop_token& stop, std::vector<Path> others);
   void read_kept_labels(const Task& task);
-  void keep_history(const std::string& path, std::vector<std::vector<Vertex>> finer_levels);
+  void keep_history(const std::string& path, std::optional<std::vector<std::vector<Vertex>>> finer_levels);
   void compare_with(const std::string& previous_graph);
 
   GraphFile file_;

@@ -92,6 +92,8 @@ std::string describe_result(const Inputs& inputs, const Result& result, const Ti
   if (gives(options, api::Feature::proof))
     text += result.proven ? "\nevery split is proved optimal"
                           : fmt::format("\nnot proved: the splits' gaps sum to {:.4g}", result.gap);
+  for (const std::string& line : report::describe_assessment(result)) text += "\n" + line;
+  if (result.bound || result.significance) text += "\n" + report::scale_as_text(result);
   if (options.split_above && !result.levels.empty()) {
     text += fmt::format("\nlevels: {}, with {} in the finest", result.levels.size(),
                         count_of_communities(graph::densify(result.levels.front()).count));
@@ -124,6 +126,16 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
   if (options.time_limit || result.timed_out) summary["timed_out"] = result.timed_out;
   if (options.objective == Objective::constant_potts) summary["quality"] = result.quality;
   if (gives(options, api::Feature::proof)) summary.update({{"proven", result.proven}, {"gap", result.gap}});
+  if (result.bound) {
+    summary.update({{"bound", *result.bound},
+                    {"bound_gap", result.optimal ? 0 : *result.bound - result.modularity},
+                    {"optimal", result.optimal}});
+  }
+  if (const auto& found = result.significance) {
+    summary["significance"] = {
+        {"runs", found->runs}, {"mean", found->mean}, {"deviation", found->deviation},
+        {"z", found->z},       {"p", found->p},       {"description_gain", found->description_gain}};
+  }
   if (options.split_above) summary["levels"] = result.levels.size();
   if (!result.confidence.empty()) summary["mean_confidence"] = mean_confidence(result);
   if (!options.previous.empty()) summary.update(changes_as_json(result, inputs.communities()));

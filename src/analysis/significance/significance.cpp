@@ -1,0 +1,84 @@
+// The parallel Monte Carlo test of J. Besag and P. Clifford, Biometrika 76, 633 (1989). Some passes of
+// rewiring lead from the graph to a hub, and as many lead from the hub to each sample. The chain is
+// reversible, so if the graph is itself random, it is just one more such sample. Then p is valid however
+// slowly the chain mixes.
+#include "analysis/significance/significance.hpp"
+
+#include <numeric>
+
+#include "analysis/significance/description_length.hpp"
+#include "analysis/significance/rewiring.hpp"
+
+namespace commdet::analysis {
+namespace {
+
+/// Each thread rewires a sample of its own, and so many arcs may be held for that.
+constexpr double kMostArcsSideBySide = 1 << 26;
+
+int samples_side_by_side(double arcs, double threads) {
+  return static_cast<int>(std::clamp(kMostArcsSideBySide / (arcs + 1), 1.0, threads));
+}
+
+/// Enough for an edge to take part in a few swaps on the way to the hub, and in as many after it.
+int passes_for(Rewiring trial, std::uint64_t seed, const runtime::Monitor& monitor) {
+  constexpr double kSwapsAnEdge = 2.5;
+  constexpr double kLeastShare = 0.05;
+  return static_cast<int>(std::ceil(kSwapsAnEdge / std::max(trial.run(1, seed, monitor), kLeastShare)));
+}
+
+Significance summary_of(std::span<const double> qualities, double reached) {
+  // Equal qualities may differ in their last digits.
+  const double tolerance = 0x1p-40 * (1 + std::abs(reached));
+  const auto runs = static_cast<double>(qualities.size());
+  const double mean = std::accumulate(qualities.begin(), qualities.end(), 0.0) / runs;
+  double squares = 0;
+  double as_high = 0;
+  for (const double quality : qualities) {
+    squares += (quality - mean) * (quality - mean);
+    as_high += quality >= reached - tolerance ? 1 : 0;
+  }
+  const double spread = std::sqrt(squares / (runs - 1));
+  const double deviation = spread > tolerance ? spread : 0;
+  return {.runs = static_cast<int>(runs),
+          .mean = mean,
+          .deviation = deviation,
+          .z = std::abs(reached - mean) > tolerance ? (reached - mean) / deviation : 0,
+          .p = (1 + as_high) / (1 + runs)};
+}
+
+}  // namespace
+
+Significance test_against_chance(runtime::Team& team, const GraphView& graph, const Result& result,
+                                 const Options& options, const Clusterer& cluster,
+                                 const runtime::Monitor& monitor) {
+  const int runs = options.significance.value();
+  Seeds seeds(mix64(options.seed));
+  Rewiring hub(graph);
+  const int passes = passes_for(hub, seeds.next(), monitor);
+  hub.run(passes, seeds.next(), monitor);
+
+  const std::uint64_t for_samples = seeds.next();
+  const int together = samples_side_by_side(static_cast<double>(graph.neighbours.size()), team.size());
+  std::vector<double> qualities;
+  for (int first = 0; first < runs; first += together) {
+    std::vector<Graph> samples(std::min(together, runs - first));
+    team.for_parts(static_cast<int>(samples.size()), [&](int i) {
+      Rewiring sample = hub;
+      sample.run(passes, derive_seed(for_samples, first + i), monitor);
+      samples[i] = sample.graph();
+    });
+    for (const Graph& sample : samples) {
+      qualities.push_back(cluster(sample, seeds.next()));
+      monitor.report(static_cast<double>(qualities.size()) / runs);
+    }
+  }
+  Significance found = summary_of(qualities, result.quality);
+  found.description_gain = description_gain(graph, result.labels);
+  return found;
+}
+
+double significance_memory(double vertices, double arcs, double threads) {
+  return (samples_side_by_side(arcs, threads) + 1) * (96 * arcs + 32 * vertices) + 64 * vertices + 100000;
+}
+
+}  // namespace commdet::analysis
