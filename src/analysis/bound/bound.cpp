@@ -15,7 +15,7 @@ constexpr double kFixedWork = 1e10;
 /// The searches settle at about this distance from their limits. The flow before the semidefinite bound is
 /// only a fallback.
 constexpr double kPrecision = 2e-5;
-constexpr double kPrecisionOfAFallback = 2e-3;
+constexpr double kPrecisionOfAFallback = 4e-3;
 constexpr double kShareOfAFallback = 0.3;
 /// Covers the error in a reported modularity.
 constexpr double kErrorOfAScore = 0x1p-46;
@@ -51,7 +51,7 @@ std::pair<double, double> bound_memory(double vertices, double arcs, Backend bac
   const double trees =
       backend == Backend::cuda ? 20 * std::min(vertices * vertices, vertices + kMostTreeEntries) : 0;
   const double searches = backend == Backend::cuda ? 0 : threads * (24 * vertices + 16 * arcs + 20000);
-  return {18 * arcs + 20 * vertices + trees + 4096, 84 * arcs + 72 * vertices + searches + semidefinite};
+  return {18 * arcs + 20 * vertices + trees + 4096, 92 * arcs + 72 * vertices + searches + semidefinite};
 }
 
 }  // namespace commdet::analysis

@@ -92,6 +92,7 @@ class FlowSearch {
         demand_of_unit_(shares.resolution / (kShareUnits * kShareUnits)),
         order_(shares.vertices()),
         pressures_(shares.edges.size()),
+        swings_(pressures_.size()),
         of_epoch_(shares.edges.size() + 1),
         weighted_sum_(of_epoch_.size()) {
     std::iota(order_.begin(), order_.end(), 0);
@@ -154,17 +155,18 @@ class FlowSearch {
 
   /// Compares each edge's load with the part of its weight that these sources may use.
   void press(std::span<const Weight> loads, std::span<const Vertex> sources) {
-    // Longer steps oscillate. The limits let an edge come back from either extreme within a few epochs.
-    constexpr double kStep = 1.5;
-    constexpr double kMostPressure = 10;
-    constexpr double kMostRise = 4;
-    const double step = kStep / std::sqrt(epochs_);
+    // An edge whose load swings, as beside a hub, takes shorter steps (AdaGrad). The limit on its pressure
+    // lets it come back from either extreme within a few epochs.
+    constexpr double kStep = 2;
+    constexpr double kWeightOfSwings = 4;
+    constexpr double kMostPressure = 8;
     double share = 0;
     for (const Vertex v : sources) share += shares_.out[v];
     for (std::size_t e = 0; e < pressures_.size(); ++e) {
       const double excess = demand_of_unit_ * static_cast<double>(loads[e]) / shares_.weights[e] - share;
-      pressures_[e] =
-          std::clamp(pressures_[e] + step * std::min(excess, kMostRise), -kMostPressure, kMostPressure);
+      swings_[e] += std::min(excess * excess, 1e100);
+      const double step = kStep / std::sqrt(epochs_ + kWeightOfSwings * swings_[e]);
+      pressures_[e] = std::clamp(pressures_[e] + step * excess, -kMostPressure, kMostPressure);
     }
     for (std::size_t e = 0; e < of_epoch_.size(); ++e) of_epoch_[e] += loads[e];
   }
@@ -178,6 +180,8 @@ class FlowSearch {
   std::vector<Vertex> order_;
   /// For each edge, its overloads so far, of which its length is a rising function.
   std::vector<double> pressures_;
+  /// The sum of their squares.
+  std::vector<double> swings_;
   /// As Routing::loads: of the present epoch, and summed over the earlier ones with their weights.
   std::vector<Weight> of_epoch_;
   std::vector<double> weighted_sum_;
@@ -189,12 +193,11 @@ class FlowSearch {
 
 bool bound_by_flow(engine::Engine& engine, const Shares& shares, std::uint64_t seed, double precision,
                    Allowance& allowance) {
-  constexpr int kFewestEpochs = 8;
   if (shares.edges.empty()) return true;
   if (shares.edges.size() > INT32_MAX) return false;
   FlowSearch search(engine, shares, seed, allowance);
   double earlier = HUGE_VAL;
-  for (unsigned epoch = 1; !allowance.satisfied(); ++epoch) {
+  for (unsigned epoch = 1, calm = 0; !allowance.satisfied(); ++epoch) {
     try {
       search.run_epoch();
     } catch (const runtime::TimeUp&) {
@@ -204,7 +207,9 @@ bool bound_by_flow(engine::Engine& engine, const Shares& shares, std::uint64_t s
     const double bound = search.close_epoch();
     allowance.offer(bound);
     if (!std::has_single_bit(epoch)) continue;
-    if (std::exchange(earlier, bound) - bound < precision && epoch >= kFewestEpochs) break;
+    // The bound does not fall steadily, so one small change is not yet the end.
+    calm = std::abs(std::exchange(earlier, bound) - bound) < precision ? calm + 1 : 0;
+    if (calm == 2) break;
   }
   return true;
 }

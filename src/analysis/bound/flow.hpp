@@ -7,8 +7,8 @@
 
 namespace commdet::analysis {
 
-/// Offers ever better bounds, until doubling the work gains less than `precision`. Returns false if the
-/// allowance ended before that.
+/// Offers ever better bounds, until doubling the work has twice gained less than `precision`. Returns false
+/// if the allowance ended before that.
 bool bound_by_flow(engine::Engine& engine, const Shares& shares, std::uint64_t seed, double precision,
                    Allowance& allowance);
 

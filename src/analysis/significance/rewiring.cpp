@@ -37,7 +37,7 @@ class EdgeSet {
     return static_cast<std::uint64_t>(first) << 32 |
            static_cast<std::uint32_t>(edge.source ^ edge.target ^ first);
   }
-  [[nodiscard]] std::size_t home_of(std::uint64_t key) const { return mix64(key) >> shift_; }
+  [[nodiscard]] std::size_t home_of(std::uint64_t key) const { return key * 0x9e3779b97f4a7c15 >> shift_; }
   [[nodiscard]] std::size_t find(std::uint64_t key) const {
     std::size_t at = home_of(key);
     while (slots_[at] != 0 && slots_[at] != key) at = (at + 1) & (slots_.size() - 1);

@@ -19,9 +19,9 @@ int samples_side_by_side(double arcs, double threads) {
   return static_cast<int>(std::clamp(kMostArcsSideBySide / (arcs + 1), 1.0, threads));
 }
 
-/// Enough for an edge to take part in a few swaps on the way to the hub, and in as many after it.
+/// Enough for an edge to take part in about two swaps on the way to the hub, and in as many after it.
 int passes_for(Rewiring trial, std::uint64_t seed, const runtime::Monitor& monitor) {
-  constexpr double kSwapsAnEdge = 2.5;
+  constexpr double kSwapsAnEdge = 1.75;
   constexpr double kLeastShare = 0.05;
   return static_cast<int>(std::ceil(kSwapsAnEdge / std::max(trial.run(1, seed, monitor), kLeastShare)));
 }
