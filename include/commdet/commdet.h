@@ -150,9 +150,9 @@ COMMDET_C_API commdet_status commdet_quality(const commdet_graph* graph, const i
 /* Results. Their names are those of the fields of commdet::Result. An array lasts as long as the result, and
  * is empty if the call did not fill it; of "levels" and "overlapping" there are then none. */
 
-/* "communities", "modularity", "quality", "resolution", "gap" or "highest_id"; "timed_out" or "proven", as 0
- * or 1; "cuda", which is 1 if the call ran on a GPU; or the number of "levels" or of "overlapping"
- * communities. */
+/* "communities", "modularity", "quality", "resolution", "gap" or "highest_id"; "bound" or such as
+ * "significance.p", which are NaN unless they were asked for; "timed_out", "proven" or "optimal", as 0 or 1;
+ * "cuda", which is 1 if the call ran on a GPU; or the number of "levels" or of "overlapping" communities. */
 COMMDET_C_API commdet_status commdet_result_number(const commdet_result* result, const char* name,
                                                    double* value, commdet_error** error);
 /* "labels", "appeared" or "vanished", with the index 0; one of the "levels", or the ids that

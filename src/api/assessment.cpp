@@ -2,6 +2,7 @@
 
 #include "analysis/bound/bound.hpp"
 #include "analysis/significance/significance.hpp"
+#include "engine/backends.hpp"
 
 namespace commdet::api {
 namespace {
@@ -56,18 +57,26 @@ void add_significance(engine::Engine& engine, const Engines& engines, const Requ
   options.levels = options.check_symmetry = false;
   options.device_labels = {};
   const Control quiet{request.control.stop};
-  const auto cluster = [&](const Graph& sample, std::uint64_t seed) {
-    options.seed = seed;
+  // Whole runs side by side scale better than threads within one, but each needs memory of its own.
+  const bool side_by_side = engine.backend() == Backend::cpu && engines.memory_limit() == 0 &&
+                            request.sizes.vertices + request.sizes.arcs <= engine::kLargestSideBySide;
+  std::vector<std::unique_ptr<engine::Engine>> helpers(engine.team().size());
+  const auto cluster = [&](const Graph& sample, std::uint64_t seed, int thread) {
+    Options seeded = options;
+    seeded.seed = seed;
+    if (side_by_side && !helpers[thread]) helpers[thread] = cpu::make_engine({.threads = 1});
     try {
-      return run_on(engine, engines, {sample.view(), Sizes::of(sample.view()), options, quiet}).quality;
+      return run_on(side_by_side ? *helpers[thread] : engine, engines,
+                    {sample.view(), Sizes::of(sample.view()), seeded, quiet})
+          .quality;
     } catch (const InvalidInput& error) {
       throw InvalidInput(std::string("on a random graph for the test of significance, ") + error.what());
     }
   };
   runtime::Monitor monitor(request.control);
   monitor.begin("significance");
-  result.significance =
-      analysis::test_against_chance(engine.team(), graph.view(), result, request.options, cluster, monitor);
+  result.significance = analysis::test_against_chance(engine.team(), graph.view(), result, request.options,
+                                                      {cluster, side_by_side}, monitor);
   result.stages.push_back(monitor.finish().front());
 }
 

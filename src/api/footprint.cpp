@@ -75,12 +75,16 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
   const double assessment =
       (options.bound || options.significance ? 48 * given_arcs + 24 * n : 0) +
       std::max(bound_heap, options.significance ? analysis::significance_memory(n, given_arcs, threads) : 0);
-  return {.buffers = bytes(
-              std::max(problem + std::max({method.buffers, polish.buffers, overlap.buffers}), bound_buffers) +
-              16 * kKibibyte),
-          .tasks = bytes(std::max({tasks(method), tasks(polish), tasks(overlap)})),
-          .heap = bytes(workers + method.heap + polish.heap + overlap.heap + labels + assessment +
-                        32 * kKibibyte)};
+  const double buffers =
+      problem + std::max({method.buffers, polish.buffers, overlap.buffers}) + 16 * kKibibyte;
+  const double heap = workers + method.heap + polish.heap + overlap.heap + labels + 32 * kKibibyte;
+  const double random_runs = options.significance && !cuda && n + given_arcs <= engine::kLargestSideBySide
+                                 ? std::min(threads, *options.significance)
+                                 : 0;
+  return {.buffers = bytes(std::max(buffers, bound_buffers)),
+          .tasks =
+              bytes(std::max({tasks(method), tasks(polish), tasks(overlap), random_runs * (buffers + heap)})),
+          .heap = bytes(heap + assessment)};
 }
 
 }  // namespace commdet::api

@@ -58,19 +58,25 @@ Significance test_against_chance(runtime::Team& team, const GraphView& graph, co
   hub.run(passes, seeds.next(), monitor);
 
   const std::uint64_t for_samples = seeds.next();
+  const std::uint64_t for_runs = seeds.next();
+  const auto sample = [&](Offset run) {
+    Rewiring chain = hub;
+    chain.run(passes, derive_seed(for_samples, run), monitor);
+    return chain.graph();
+  };
   const int together = samples_side_by_side(static_cast<double>(graph.neighbours.size()), team.size());
-  std::vector<double> qualities;
-  for (int first = 0; first < runs; first += together) {
+  std::vector<double> qualities(runs);
+  std::atomic<int> done = 0;
+  const auto run_on = [&](const Graph& random, Offset run, int thread) {
+    qualities[run] = cluster.run(random, derive_seed(for_runs, run), thread);
+    if (const double count = ++done; thread == 0) monitor.report(count / runs);
+  };
+  if (cluster.side_by_side)
+    team.for_indices(together, runs, [&](int thread, Offset run) { run_on(sample(run), run, thread); });
+  for (int first = done; first < runs; first += together) {
     std::vector<Graph> samples(std::min(together, runs - first));
-    team.for_parts(static_cast<int>(samples.size()), [&](int i) {
-      Rewiring sample = hub;
-      sample.run(passes, derive_seed(for_samples, first + i), monitor);
-      samples[i] = sample.graph();
-    });
-    for (const Graph& sample : samples) {
-      qualities.push_back(cluster(sample, seeds.next()));
-      monitor.report(static_cast<double>(qualities.size()) / runs);
-    }
+    team.for_parts(static_cast<int>(samples.size()), [&](int i) { samples[i] = sample(first + i); });
+    for (int i = 0; i < std::ssize(samples); ++i) run_on(samples[i], first + i, 0);
   }
   Significance found = summary_of(qualities, result.quality);
   found.description_gain = description_gain(graph, result.labels);

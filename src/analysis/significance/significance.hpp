@@ -6,8 +6,13 @@
 
 namespace commdet::analysis {
 
-/// Returns the quality that the method reaches on a graph, from a seed.
-using Clusterer = std::function<double(const Graph& graph, std::uint64_t seed)>;
+struct Clusterer {
+  /// Returns the quality that the method reaches on a graph, from a seed.
+  std::function<double(const Graph& graph, std::uint64_t seed, int thread)> run;
+  /// The team's threads may each call it at once. If not, only the calling thread does, outside the team's
+  /// loops.
+  bool side_by_side = false;
+};
 
 /// The graph is a Graph's, and the result has its labels. It heeds Options::significance and `seed`.
 Significance test_against_chance(runtime::Team& team, const GraphView& graph, const Result& result,
