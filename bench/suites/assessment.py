@@ -17,9 +17,18 @@ from bench.workbench import Workbench, add_module_option
 
 # Each graph's seconds, and the bound that is to be reached in them.
 BOUNDS = {
-    "karate": (10, 0.4215), "dolphins": (10, 0.5325), "football": (10, 0.6085), "jazz": (10, 0.456), "netscience_main": (10, 0.852),
-    "email": (10, 0.625), "power": (10, 0.945), "PGPgiantcompo": (60, 0.9), "adjnoun": (10, 0.361), "celegans_metabolic": (10, 0.5034), "email-Enron": (60, 1),
-}  # fmt: skip
+    "karate": (10, 0.4215),
+    "dolphins": (10, 0.5325),
+    "football": (10, 0.6085),
+    "jazz": (10, 0.456),
+    "netscience_main": (10, 0.852),
+    "email": (10, 0.625),
+    "power": (10, 0.945),
+    "PGPgiantcompo": (60, 0.9),
+    "adjnoun": (10, 0.361),
+    "celegans_metabolic": (10, 0.5034),
+    "email-Enron": (60, 1),
+}
 COST_GRAPHS = ("jazz", "power", "astro-ph", "email-Enron", "usroads")
 RUNS = 20
 RANDOM_GRAPHS = 200

@@ -57,7 +57,7 @@ def with_newcomers(ends: Integers, first: int, random: np.random.Generator) -> I
 
 def drift(trial: Trial) -> Cases:
     def load(ends: Integers) -> Any:
-        return trial.commdet.load(np.rec.fromarrays(ends.T, names="source,target"))
+        return trial.commdet.load(np.rec.fromarrays(list(ends.T), formats=None, names="source,target"))
 
     cases = {}
     for case, previous_graph in ("with the previous graph", None), ("without", False):
@@ -81,7 +81,7 @@ def keeps_least_size(graph: Graph, labels: Integers, least: int) -> bool:
 
 
 def min_size(trial: Trial) -> Cases:
-    """For leidenalg the size is only a penalty, so it gets its best result that keeps it, of three strengths."""
+    """For leidenalg the size is a penalty, so it gets its best result that keeps it, of three strengths."""
     cases = {}
     for least in 10, 100:
         answers = [

@@ -150,8 +150,8 @@ def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> R
         vertex_weights: what each vertex counts for under cpm and `max_size`: by position, by name, or as the
             name of a NetworkX or igraph attribute.
         fixed: a mapping of some vertices to the labels that they keep.
-        previous: an earlier result, or its labels or levels, to update. Keeps its ids, and fills `changes` and
-            `changed`.
+        previous: an earlier result, or its labels or levels, to update. Keeps its ids, and fills `changes`
+            and `changed`.
         previous_graph: its graph. A community that the change did not reach then stays as it was. By default
             that of a result which was made with the same options; False searches the whole graph.
         bipartite: each vertex's side, or an attribute's name. True takes the sides from a matrix's rows and

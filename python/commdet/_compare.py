@@ -74,20 +74,17 @@ def _on_common_vertices(names: Names, values: Any, true_names: Names, true_value
     if not common.size and len(names) + len(true_names):
         raise ValueError("the labels and the true labels must name some of the same vertices")
     if len(common) != len(names) or len(common) != len(true_names):
-        tell(
-            [
-                f"the partitions have {len(names)} and {len(true_names)} vertices, and were compared on the {len(common)} that both have"
-            ]
-        )
+        sizes = f"the partitions have {len(names)} and {len(true_names)} vertices"
+        tell([f"{sizes}, and were compared on the {len(common)} that both have"])
     return values[common], true_values[where[common]]
 
 
 def compare(labels: Any, truth: Any, *, attribute: str | None = None) -> Agreement:
     """How far two partitions agree: both in one order of the vertices, or both by their names.
 
-    By name, each is a result, a mapping, a Series, a list of groups, a frame or a path, and they are compared on
-    the vertices that both have. `attribute` names the truth's column, or its attribute in a graph file or in a
-    NetworkX or igraph graph.
+    By name, each is a result, a mapping, a Series, a list of groups, a frame or a path, and they are compared
+    on the vertices that both have. `attribute` names the truth's column, or its attribute in a graph file or
+    in a NetworkX or igraph graph.
     """
     if _is_listed(labels) and not _is_listed(truth):
         true_names, true_values = _names_and_values(truth, [], "the true labels", attribute)
@@ -117,8 +114,8 @@ def compare(labels: Any, truth: Any, *, attribute: str | None = None) -> Agreeme
 def best_match_f1(found: Any, truth: Any) -> float:
     """How far two sets of communities agree, from 0 to 1. They may overlap.
 
-    Each is a result, a list of groups of vertex names, a frame, or the path of a partition. Every community gets the F1 score of its best match
-    on the other side, and the two sides' means are averaged.
+    Each is a result, a list of groups of vertex names, a frame, or the path of a partition. Every community
+    gets the F1 score of its best match on the other side, and the two sides' means are averaged.
     """
     numbers: dict[Any, int] = {}
 

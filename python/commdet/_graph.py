@@ -43,9 +43,9 @@ class Edges:
 
 
 class Graph:
-    """A graph that calls use as it is. `load`, `read` and `community_graph` make one; in host memory it can be pickled.
+    """A graph that calls use as it is. `load`, `read` and `community_graph` make one.
 
-    It may borrow the arrays that it was loaded from, so they must not change.
+    It may borrow the arrays that it was loaded from, so they must not change. On the host it can be pickled.
     """
 
     _device: int | None = None
@@ -77,7 +77,7 @@ class Graph:
         return self._directed
 
     def to_pandas(self) -> Any:
-        """The columns `source`, `target` and `weight`, with an undirected edge once. It must be on the host."""
+        """The columns `source`, `target` and `weight`, with an undirected edge once. Host graphs only."""
         ends, weights = arcs_of(host_rows(self))
         rows = np.flatnonzero(self._directed | (ends[:, 0] <= ends[:, 1]))
         names = as_list(self._vertices)

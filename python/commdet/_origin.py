@@ -34,7 +34,8 @@ def _weakly(graph: Graph) -> Callable[[], Graph | None] | None:
         references = {key: weakref.ref(array) for key, array in arrays.items()}
     except TypeError:
         return None
-    hollow = derived(graph, arrays=replace(graph._arrays, **dict.fromkeys(arrays)))
+    nothing: dict[str, Any] = dict.fromkeys(arrays)
+    hollow = derived(graph, arrays=replace(graph._arrays, **nothing))
 
     def restored() -> Graph | None:
         found: dict[str, Any] = {key: reference() for key, reference in references.items()}

@@ -38,7 +38,7 @@ class Partition:
         return frame_of(self._rows(), "pandas")
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        """The same rows for Polars, DuckDB and whatever else takes Arrow's streams. Needs PyArrow or Polars."""
+        """The same rows for Polars, DuckDB and other readers of Arrow's streams. Needs PyArrow or Polars."""
         return arrow_stream(self._rows(), requested_schema)
 
     def _rows(self) -> Columns:

@@ -103,7 +103,7 @@ class Result(Partition):
     confidence: NDArray[np.float64] | None = None
     """From `consensus`: for each vertex, from 0 to 1, how firmly the runs agree on its community."""
     stability: NDArray[np.float64] | None = None
-    """From `consensus`: for each community by rising id, the mean Jaccard index of its best match in a run."""
+    """From `consensus`: by rising id, the mean Jaccard index of each community's best match in a run."""
     changed: list[Labels] | None = None
     """From `previous`: for each of `levels`, or else for `labels` alone, the ids that are new or have other
     members than before."""

@@ -36,8 +36,8 @@ def tabulate(result: "Result", graph: Graph) -> Tables:
     modularity = communities["modularity"][top].sum()
     if not result._origin.layers and abs(modularity - result.modularity) > 1e-5 * max(result.resolution, 1):
         raise ValueError(
-            f"on this graph the labels have the modularity {modularity:.6g}, not {result.modularity:.6g}: it has "
-            "changed, or was loaded in another way; commdet.score describes labels on any graph"
+            f"on this graph the labels have the modularity {modularity:.6g}, not {result.modularity:.6g}: "
+            "it has changed, or was loaded in another way; commdet.score describes labels on any graph"
         )
     return Tables(
         communities,

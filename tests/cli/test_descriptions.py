@@ -57,9 +57,16 @@ def test_the_community_table_has_the_columns_of_its_options():
     )
     first, second = json.loads(Path("plain.json").read_text())
     assert first == {
-        "community": "x", "size": 5, "volume": 21, "inside_weight": 10, "cut_weight": 1, "conductance": 1 / 21,
-        "modularity": pytest.approx(10 / 21 - 1 / 4), "nearest": second["community"], "central": [f"b{v}" for v in range(5)],
-    }  # fmt: skip
+        "community": "x",
+        "size": 5,
+        "volume": 21,
+        "inside_weight": 10,
+        "cut_weight": 1,
+        "conductance": 1 / 21,
+        "modularity": pytest.approx(10 / 21 - 1 / 4),
+        "nearest": second["community"],
+        "central": [f"b{v}" for v in range(5)],
+    }
     run("cluster", KARATE, "--split-above", 6, "--consensus", 3, "--community-table", "all.tsv")
     found = table("all.tsv")
     assert list(found)[9:] == ["level", "parent", "depth", "stability"]
@@ -184,7 +191,7 @@ def test_a_given_partition_is_drawn_under_its_own_names():
     assert "A given partition" in Path("page.html").read_text()
     figure = ElementTree.parse("figure.svg").getroot()
     assert figure.tag == "{http://www.w3.org/2000/svg}svg" and float(figure.attrib["height"]) > 100
-    assert [title.text for title in figure.iterfind(".//{*}title")][0] == "1: community <old>"
+    assert figure.findtext(".//{*}title") == "1: community <old>"
     assert sorted(table("table.tsv").community) == ["<old>", "new"]
 
 

@@ -145,7 +145,7 @@ def _as_ids(lists: list[NDArray[Any]], names: dict[int, Any]) -> list[Labels]:
 
 
 def ids_for(vertices: Names, given: Any, what: str) -> tuple[Labels, dict[int, Any]]:
-    """An id for every vertex, which is its label if that can be one, and the labels that other ids stand for."""
+    """Each vertex's id, which is its label if that can be one, and the labels that other ids stand for."""
     values = values_for(vertices, opened_labels(vertices, given, what), what)
     dense = as_labels(values, what)
     _, first, inverse = np.unique(dense, return_index=True, return_inverse=True)

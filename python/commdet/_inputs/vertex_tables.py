@@ -112,7 +112,10 @@ def _from_frame(frame: Any, vertices: Names, attribute: str | None, what: str, o
 def read_labels(
     given: Any, vertices: Names, attribute: str | None, what: str, *, overlapping: bool = False
 ) -> Listed:
-    """From a path or a frame, which may repeat vertices if they are `overlapping`. `attribute` may name the column or attribute."""
+    """From a path or a frame, which may repeat vertices if they are `overlapping`.
+
+    `attribute` may name the column, or the attribute in a graph file.
+    """
     if not isinstance(given, str | os.PathLike):
         return _from_frame(given, vertices, attribute, what, overlapping)
     path = encoded_path(given)
@@ -137,7 +140,7 @@ def read_labels(
 
 
 def with_vertices(graph: Graph, given: Any) -> Graph:
-    """Adds those of a list, a frame or a file that the graph lacks, without edges. The graph is on the host."""
+    """Adds to a graph on the host the vertices of a list, a frame or a file that it lacks, without edges."""
     names: Names
     if isinstance(given, str | os.PathLike) and (frame := frame_in(Path(given))) is not None:
         given = frame
