@@ -110,7 +110,7 @@ std::vector<Vertex> local_community(const GraphView& graph, std::span<const Vert
   api::check_resolution(options.resolution);
   if (graph.memory != Memory::host || graph.directed)
     throw InvalidInput("local_community() needs an undirected graph in host memory");
-  const std::vector<Vertex> start = checked_start(graph, vertices, options);
+  std::vector<Vertex> start = checked_start(graph, vertices, options);
   LazyRows rows(graph);
   double total = options.total_weight.value_or(0);
   for (Vertex v = 0; !options.total_weight && v < graph.vertices(); ++v)

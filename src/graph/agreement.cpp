@@ -41,8 +41,10 @@ double expected_term(double a, double b, double n) {
   double k = mode;
   for (double chance = 1; chance > kNegligible; chance *= rise_after(k++)) add(k, chance);
   k = mode;
-  for (double chance = 1; k > std::max(0.0, a + b - n) && (chance /= rise_after(--k)) > kNegligible;)
+  for (double chance = 1; k > std::max(0.0, a + b - n) && chance > kNegligible;) {
+    chance /= rise_after(--k);
     add(k, chance);
+  }
   return sum / chances;
 }
 

@@ -31,8 +31,7 @@ double bound_of(const Network& network, double resolution, bool semidefinite, do
 
 /// With loops, repeats, and often several components; plain, weighted or directed.
 Network small_network(unsigned seed) {
-  const Network network =
-      random_graph(2 + static_cast<int>(seed % 6), 1 + static_cast<int>(seed / 6 % 14), seed);
+  Network network = random_graph(2 + static_cast<int>(seed % 6), 1 + static_cast<int>(seed / 6 % 14), seed);
   switch (seed % 5) {
     case 0:
       return with_whole_weights(network);

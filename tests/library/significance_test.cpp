@@ -90,7 +90,7 @@ TEST(HostSignificance, AGraphThatCannotBeRewiredIsNoSurprise) {
 TEST(HostSignificance, TheDescriptionLengthIsThatOfGraphTool) {
   // From PPBlockState.entropy() of graph-tool 2.98. The larger two have volumes whose partitions are not
   // counted exactly.
-  const auto gain = [](Network network, int size) {
+  const auto gain = [](const Network& network, int size) {
     Labels labels(network.vertices);
     for (int v = 0; v < network.vertices; ++v) labels[v] = v / size;
     return analysis::description_gain(graph::simplified(Csr(network).view(), 1).view(), labels);

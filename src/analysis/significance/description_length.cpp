@@ -73,6 +73,7 @@ double description_length(const GraphView& graph, const graph::DenseLabels& part
   const auto offsets = std::get<0>(graph.offsets);
   std::vector<Block> blocks(partition.count);
   std::vector<std::pair<Vertex, Offset>> degrees;
+  degrees.reserve(partition.labels.size());
   for (const Vertex label : partition.labels) degrees.emplace_back(label, 0);
   double inside = 0;
   double between = 0;

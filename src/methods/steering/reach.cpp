@@ -108,6 +108,7 @@ graph::DenseLabels Reach::cluster(const Call& call, int depth, std::span<const V
   // Group 0 has the vertices that take no part, and each kept community of a greater depth is a group.
   const Vertex n = call.problem.level.vertices;
   std::vector<std::vector<Vertex>> groups_of_kept;
+  groups_of_kept.reserve(levels_.size());
   for (const graph::DenseLabels& level : levels_) groups_of_kept.emplace_back(level.count, kNone);
   std::vector<Vertex> group_of(n);
   Vertex count = 1;
