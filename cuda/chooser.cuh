@@ -23,10 +23,12 @@ namespace commdet::gpu {
 using engine::Choice;
 using engine::GainEvaluator;
 
-/// A link that is at most the value of staying cannot gain, which saves reading its community's volume.
+/// A link that is too light saves reading its community's volume.
 template <class Policy>
 __device__ Choice rate_link(const Policy& policy, const GainEvaluator& evaluator, Vertex label, Weight link) {
-  if (static_cast<double>(link) <= evaluator.stay || !policy.may_join(evaluator.vertex, label)) return 0;
+  if (static_cast<double>(link) <= evaluator.too_light(policy.level()) ||
+      !policy.may_join(evaluator.vertex, label))
+    return 0;
   return evaluator.rate(policy.level(), policy.partition(), label, link, policy.prefers_small());
 }
 

@@ -16,7 +16,7 @@ struct Columns {
 };
 
 /// Returns whether each edge is listed both ways at equal weight.
-bool check_edges(Device& device, const Columns& columns, Vertex vertices) {
+bool check_edges(Device& device, const Columns& columns, Vertex vertices, bool may_be_negative) {
   const Summary all = device.summarise(columns.count, [=] __device__(Offset i) {
     const Vertex source = columns.sources[i];
     const Vertex target = columns.targets[i];
@@ -33,7 +33,7 @@ bool check_edges(Device& device, const Columns& columns, Vertex vertices) {
                        std::to_string(engine::read_one(device, columns.targets + i)) +
                        ", but the graph has " + std::to_string(vertices) + " vertices");
   }
-  engine::check_weights(device, columns.count, columns.weights);
+  engine::check_weights(device, columns.count, columns.weights, may_be_negative);
   return all.sum == 0;
 }
 
@@ -60,10 +60,10 @@ Buffer<std::uint8_t> find_distinct(Device& device, const Columns& columns, bool 
 
 }  // namespace
 
-engine::OwnedGraph rows_of(Device& device, const DeviceEdges& edges) {
+engine::OwnedGraph rows_of(Device& device, const DeviceEdges& edges, bool may_be_negative) {
   const Columns columns{edges.sources.data(), edges.targets.data(),
                         engine::RawWeights(GraphView{.weights = edges.weights}), std::ssize(edges.sources)};
-  const bool both_ways = check_edges(device, columns, edges.vertices);
+  const bool both_ways = check_edges(device, columns, edges.vertices, may_be_negative);
   // Weighted repeats stay, since entries of a row add up.
   const bool weighted = columns.weights.present();
   const bool mirror = !edges.directed && !(weighted && both_ways);

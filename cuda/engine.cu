@@ -47,7 +47,9 @@ class Engine final : public engine::EngineBase<Device> {
   void require_reachable(const void* array, const char* what) override {
     device().require_readable(array, what);
   }
-  engine::OwnedGraph rows_of(const DeviceEdges& edges) override { return gpu::rows_of(device(), edges); }
+  engine::OwnedGraph rows_of(const DeviceEdges& edges, bool may_be_negative) override {
+    return gpu::rows_of(device(), edges, may_be_negative);
+  }
 
   void run_tasks(const LevelView& /*level*/, int count,
                  const std::function<void(engine::Engine&, int)>& task) override {

@@ -106,6 +106,7 @@ template <class Sum>
 struct Admission {
   WarpRows rows;
   Sum loss[kWarp];
+  /// Mover::reach_of() each proposal, or on a signed level its vertex.
   int reach[kWarp];
 
   /// Judges all but hubs.
@@ -122,11 +123,13 @@ struct Admission {
       }
     }
     loss[lane()] = 0;
-    reach[lane()] = mover.reach_of(step.round, proposal.vertex);
+    const bool is_signed = sizeof(Sum) == sizeof(Weight) && mover.level.is_signed;
+    reach[lane()] = is_signed ? proposal.vertex : mover.reach_of(step.round, proposal.vertex);
     rows.for_each_arc(begin, degree <= kHubDegree ? static_cast<int>(degree) : 0, proposal.target,
                       [&](int row, Vertex target, Offset arc) {
                         const Weight lost =
-                            mover.visit_neighbour(Atomics{}, step.round, target, reach[row], arc);
+                            is_signed ? mover.visit_signed(Atomics{}, step.round, reach[row], arc)
+                                      : mover.visit_neighbour(Atomics{}, step.round, target, reach[row], arc);
                         if (lost != 0) add_shared(loss + row, static_cast<Sum>(lost));
                       });
     if (lane() < count && degree <= kHubDegree)
@@ -146,8 +149,10 @@ __device__ void admit_hubs(const Proposing& step, Piece* pieces, std::uint32_t c
     const int reach = step.mover.reach_of(step.round, hub.vertex);
     Weight loss = 0;
 #pragma unroll 1
-    for (Offset arc = begin + thread(); arc < end; arc += kBlock)
-      loss += step.mover.visit_neighbour(Atomics{}, step.round, target, reach, arc);
+    for (Offset arc = begin + thread(); arc < end; arc += kBlock) {
+      loss += level.is_signed ? step.mover.visit_signed(Atomics{}, step.round, hub.vertex, arc)
+                              : step.mover.visit_neighbour(Atomics{}, step.round, target, reach, arc);
+    }
     loss = sum_in_warp(loss);
     if (lane() == 0 && loss != 0) Atomics{}.add(&hub.loss, loss);
   }
@@ -255,6 +260,7 @@ __global__ __launch_bounds__(kBlock, kResidentBlocks) void move_vertices(
       schedule.rounds_left -= static_cast<std::int32_t>(schedule.round.count());
       schedule.count_turn = counts->after(schedule.count_turn);
       schedule.sweeps.advance(swept);
+      if (mover.is_crowded()) schedule.sweeps.stop();
       schedule.round = schedule.sweeps.round(0);
     }
     __syncthreads();

@@ -22,6 +22,6 @@ std::unique_ptr<distributed::OwnMoves> own_moves(Device& device, const engine::M
                                                  const engine::MoveRules& rules);
 void pick(Device& device, const engine::Refiner& refiner, const engine::Round& round);
 
-engine::OwnedGraph rows_of(Device& device, const DeviceEdges& edges);
+engine::OwnedGraph rows_of(Device& device, const DeviceEdges& edges, bool may_be_negative);
 
 }  // namespace commdet::gpu

@@ -88,7 +88,7 @@ void pick(Device& device, const engine::Refiner& refiner, const engine::Round& r
 
 engine::Partition refine(Device& device, const LevelView& level, engine::Partition& partition,
                          const engine::RefineRules& rules) {
-  engine::Partition groups = engine::singletons(device, level);
+  engine::Partition groups = engine::first_groups(device, level);
   with_sum(level.has_wide_rows(), [&]<class Sum>(Sum) {
     const auto picked = Buffer<Vertex>::filled(device, level.vertices, 0xff);
     const auto has_members = Buffer<std::uint8_t>::zeros(device, level.vertices);

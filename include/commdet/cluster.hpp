@@ -35,6 +35,15 @@ enum class Effort { fast, standard, best };
 
 enum class Linkage { average, weighted, single, complete };
 
+/// How modularity counts negative weights. Each sign has a null model of its own.
+enum class Negative {
+  symmetric,   ///< Gomez, Jensen and Arenas: both signs count alike. Also for constant_potts
+  asymmetric,  ///< Rubinov and Sporns: the negative weights count for less
+};
+
+/// In which slices a vertex is coupled to itself.
+enum class Couple { next, all };
+
 /// An option that the method cannot honour is an error, not ignored.
 struct Options {
   Method method = Method::leiden;
@@ -124,6 +133,21 @@ struct Options {
   std::optional<double> bound{};
   /// How many random graphs with the same degrees are clustered too, for Result::significance.
   std::optional<std::int32_t> significance{};
+
+  // For leiden, on signed graphs and on those that change over time.
+
+  /// Accepts negative weights. Communities are then connected by positive edges.
+  std::optional<Negative> negative{};
+  /// The graph is several slices side by side, with no edge between them, and this is each vertex's slice,
+  /// from 0. The objective is that of each slice, plus `coupling` for each coupled pair in one community.
+  std::span<const Vertex> slice_of{};
+  /// With `slice_of`: who each vertex is, as a number below that of the vertices. A slice has each at most
+  /// once.
+  std::span<const Vertex> identity{};
+  /// The weight that ties two vertices of one identity. Finite and not negative; the default is 1.
+  std::optional<double> coupling{};
+  /// The default is Couple::next, which ties nothing across a slice that lacks the identity.
+  std::optional<Couple> couple{};
 };
 
 /// As Options::bound: a fixed amount of work, up to some seconds, whose result is the same on every machine.
@@ -282,6 +306,10 @@ struct Result {
   std::optional<double> bound;
   bool optimal = false;
   std::optional<Significance> significance;
+
+  /// With Options::slice_of, for each identity: of its steps from one slice to the next, the share in which
+  /// it changes its community; 0 if it is never in two slices in a row.
+  std::vector<double> flexibility;
 };
 
 /// The same graph, options and seed give the same result on any number of threads and on either backend,

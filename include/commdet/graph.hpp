@@ -23,7 +23,8 @@ enum class Memory { host, device };
 struct GraphView {
   std::variant<std::span<const std::int64_t>, std::span<const std::int32_t>> offsets{};
   std::span<const Vertex> neighbours{};
-  /// One for each neighbour, finite and not negative; empty for an unweighted graph.
+  /// One for each neighbour, finite, and not negative except under Options::negative; empty for an unweighted
+  /// graph.
   std::variant<std::span<const double>, std::span<const float>> weights{};
   bool directed = false;
   /// Where all three arrays are.
@@ -47,6 +48,8 @@ struct EdgeList {
   /// One for each edge; empty for an unweighted graph.
   std::span<const double> weights{};
   bool directed = false;
+  /// Weights may be negative, for Options::negative.
+  bool negative = false;
 };
 
 /// Edges in any order as columns in device memory, read by the rules of Graph's constructor.
@@ -70,8 +73,8 @@ class COMMDET_API Graph {
 
   /// Without weights, a repeated edge counts once. With weights, repeats add up, except that an undirected
   /// list with every edge both ways at equal weight is the symmetric form of one graph.
-  /// Throws InvalidInput for a vertex out of range or a negative, infinite or NaN weight.
-  /// With 0 threads, as many as a Context takes by default.
+  /// Throws InvalidInput for a vertex out of range or a weight that is infinite, NaN, or negative without
+  /// leave. With 0 threads, as many as a Context takes by default.
   explicit Graph(const EdgeList& list, int threads = 0);
 
   [[nodiscard]] GraphView view() const;

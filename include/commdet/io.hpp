@@ -71,6 +71,8 @@ struct ReadOptions {
 
   /// A list or table of vertices. Those that the graph's file lacks are added after its own, without edges.
   std::string vertices{};
+  /// For Options::negative: accepts negative weights.
+  bool negative = false;
 };
 
 struct NamedGraph {

@@ -15,9 +15,9 @@ namespace commdet {
                                             double resolution = 1);
 
 /// The value of the objective that cluster() maximises under `options`, as in Result::quality. It depends on
-/// `objective`, `resolution`, `vertex_weights`, `bipartite`, `layers` and `layer_weights`. Constant Potts
-/// charges a community for size * (size - 1) / 2 pairs, and twice that if the graph is directed.
-/// Throws InvalidInput.
+/// `objective`, `resolution`, `vertex_weights`, `bipartite`, `negative`, the layers and the slices. Constant
+/// Potts charges a community for size * (size - 1) / 2 pairs, and twice that if the graph is directed. Throws
+/// InvalidInput.
 [[nodiscard]] COMMDET_API double quality(const GraphView& graph, std::span<const Vertex> labels,
                                          const Options& options);
 

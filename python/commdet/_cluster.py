@@ -7,6 +7,7 @@ from commdet import _core
 from commdet._graph import on_device, raw_for, raw_on_host, tell
 from commdet._inputs.job import Job, prepare
 from commdet._origin import origin_of
+from commdet._partition import by_slice
 from commdet._result import Changes, Result, Significance, Split
 from commdet._runtime.calls import BRIEF_SIZE
 from commdet._runtime.device import device_of, device_span, is_on_device
@@ -29,6 +30,12 @@ class ObjectiveOptions(TypedDict, total=False):
     bipartite: Any
     layers: Sequence[Any] | None
     layer_weights: Sequence[float] | None
+    negative: Literal["symmetric", "asymmetric"] | None
+    slices: Sequence[Any] | None
+    time: Any
+    window: Any
+    coupling: float | None
+    couple: Literal["next", "all"] | None
 
 
 class Options(ObjectiveOptions, total=False):
@@ -120,7 +127,9 @@ def run(job: Job, recombine: Callable[[Any], Any] | None = None) -> Result:
     if "changes" in found:
         found["changes"] = Changes(*found["changes"])
     origin = origin_of(graph, settings, len(job.graphs) - 1)
-    return Result(vertices=graph.vertices, community_names=job.community_names, _origin=origin, **found)
+    return by_slice(
+        Result(vertices=graph.vertices, community_names=job.community_names, _origin=origin, **found)
+    )
 
 
 def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> Result:
@@ -158,6 +167,10 @@ def cluster(graph: Any, method: str = "leiden", **options: Unpack[Options]) -> R
             columns, from sources and targets, or from NetworkX's or igraph's attribute.
         layers, layer_weights: further graphs, matched by vertex name, and a weight for the graph and for each
             layer. The objective is the weighted sum of theirs.
+        slices: the same graph at later times, in order, matched by vertex name. `labels` then has a row for
+            each slice, and `flexibility` is filled.
+        time, window: in place of that, the column of numbers or dates in a table or a file, and the width
+            of a slice: a number, a time delta, or such as "15min", "1d" or "3mo".
     """
     return run(prepare(graph, method, options, OPTIONS))
 

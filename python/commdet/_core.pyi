@@ -18,6 +18,7 @@ sample_rows: int
 has_report: bool
 
 _Labels = NDArray[np.int32]
+_Slices = tuple[_Labels, _Labels, list[str]]
 _Rows = tuple[NDArray[np.int64], _Labels, NDArray[np.float64]]
 # A seed, the seconds that are left, and up to two parents.
 _Recombination = tuple[int, float | None, list[_Labels]]
@@ -48,6 +49,7 @@ def choose_columns(
     rows: list[list[str]],
     wanted: list[int | None],
     unweighted: bool,
+    negative: bool,
 ) -> tuple[int, int, int | None, int | None, list[str]]: ...
 def rank_heading(text: str) -> tuple[int | None, int | None, int | None]: ...
 def read_labels(
@@ -75,11 +77,28 @@ def note_on_distance(weight: str) -> str | None: ...
 def note_on_unread(attributes: list[tuple[str, bool]]) -> str | None: ...
 def has_usual_ends(headings: list[str]) -> bool: ...
 def build_rows(
-    vertices: int, ends: _Labels, weights: NDArray[np.float64], directed: bool, threads: int, stop: Stop
+    vertices: int,
+    ends: _Labels,
+    weights: NDArray[np.float64],
+    directed: bool,
+    negative: bool,
+    threads: int,
+    stop: Stop,
 ) -> _Rows: ...
 def read(
     path: bytes, settings: Mapping[str, object], stop: Stop
-) -> tuple[_Rows, _Labels | list[str], list[str], str]: ...
+) -> tuple[_Rows, _Labels | list[str], list[str], str, _Slices]: ...
+def even_out(
+    offsets: NDArray[np.int64], columns: _Labels, entries: NDArray[np.float64] | NDArray[np.float32]
+) -> bool: ...
+def note_on_self_similarity(diagonal: NDArray[np.float64]) -> str: ...
+def separate_by_time(
+    vertices: int, ends: _Labels, time_of: _Labels, times: list[str], window: str
+) -> tuple[_Labels, _Slices, list[str]]: ...
+def read_slice_labels(
+    path: bytes, vertices: list[str], identity: _Labels, slice_of: _Labels, stop: Stop
+) -> tuple[_Labels, list[str]]: ...
+def flexibility(labels: _Labels, settings: Mapping[str, object]) -> NDArray[np.float64]: ...
 def cluster(
     session: Session,
     graph: RawGraph,
@@ -113,7 +132,7 @@ def draw_result(
     graph: RawGraph,
     settings: Mapping[str, object],
     result: object,
-    texts: tuple[str, str, Callable[[int], str], Callable[[int], str]],
+    texts: tuple[str, str, Callable[[int], str], Callable[[int], str], list[str]],
     form: str,
     stop: Stop,
 ) -> str: ...

@@ -134,8 +134,19 @@ def rows_of(offsets: NDArray[Any], neighbours: NDArray[Any], weights: NDArray[An
     return Csr(offsets, neighbours, weights)
 
 
-def build(ends: NDArray[Any], weights: Any, vertices: int, directed: bool, threads: int = 0) -> Csr:
-    """Sorted rows from a row of source and target for each edge, by the rules for files."""
+def build(
+    ends: NDArray[Any],
+    weights: Any,
+    vertices: int,
+    directed: bool,
+    threads: int = 0,
+    *,
+    negative: bool = True,
+) -> Csr:
+    """Sorted rows from a row of source and target for each edge, by the rules for files.
+
+    A graph that is only rebuilt keeps any negative weights, which the call that takes it checks.
+    """
     given = np.empty(0) if weights is None else np.asarray(real_numbers(weights, "the weights"), np.float64)
     if weights is not None and given.shape != (len(ends),):
         raise ValueError(f"there are {len(ends)} edges, but the weights have the shape {given.shape}")
@@ -144,7 +155,8 @@ def build(ends: NDArray[Any], weights: Any, vertices: int, directed: bool, threa
     threads = 1 if brief and threads == 0 else threads
     return rows_of(
         *interruptibly(
-            lambda stop: _core.build_rows(vertices, pairs, given, directed, threads, stop), brief=brief
+            lambda stop: _core.build_rows(vertices, pairs, given, directed, negative, threads, stop),
+            brief=brief,
         )
     )
 

@@ -13,7 +13,7 @@ from commdet._graph import describe_reading, tell
 from commdet._inputs.job import Job, prepare
 from commdet._inputs.load import on_host
 from commdet._inputs.reading import text_of
-from commdet._partition import Partition
+from commdet._partition import Partition, by_slice
 from commdet._report import require_report, write
 from commdet._runtime.progress import reporting
 
@@ -100,7 +100,7 @@ def profile_job(
 def profile_from(job: Job, found: Mapping[str, Any], notes: list[str]) -> Profile:
     graph = job.graphs[0]
     partitions = [
-        ProfileEntry(vertices=graph.vertices, community_names=job.community_names, **fields)
+        by_slice(ProfileEntry(vertices=graph.vertices, community_names=job.community_names, **fields))
         for fields in found["partitions"]
     ]
     tell(notes)

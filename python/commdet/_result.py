@@ -15,7 +15,7 @@ from commdet._frames import Columns, Library, frame_of
 from commdet._graph import Graph, as_list
 from commdet._inputs.load import load, on_host
 from commdet._origin import Origin
-from commdet._partition import Partition, host_labels
+from commdet._partition import Partition, as_column, flattened, host_labels
 from commdet._report import draw, write
 from commdet._tables import community_columns, tabulate
 
@@ -114,6 +114,8 @@ class Result(Partition):
     optimal: bool | None = None
     """From `bound`: whether this partition is proved to have the highest."""
     significance: Significance | None = None
+    flexibility: NDArray[np.float64] | None = None
+    """With slices: the share of each vertex's steps from one to the next in which its community changes."""
     _origin: Origin
 
     @property
@@ -124,8 +126,10 @@ class Result(Partition):
     def __repr__(self) -> str:
         communities = f"{self.communities:,} {'community' if self.communities == 1 else 'communities'}"
         vertices = f"{len(self.vertices):,} {'vertex' if len(self.vertices) == 1 else 'vertices'}"
-        sizes = np.sort(np.unique(self.labels, return_counts=True)[1])[::-1]
-        details = f"\n sizes: {_first_of(sizes)}\n labels: {_first_of(self.labels)}"
+        vertices += "" if self.slices is None else f" in {len(self.slices):,} slices"
+        labels = self.labels if self.slices is None else flattened(self)[0]
+        sizes = np.sort(np.unique(labels, return_counts=True)[1])[::-1]
+        details = f"\n sizes: {_first_of(sizes)}\n labels: {_first_of(labels)}"
         if self.bound is not None:
             details += (
                 "\n proved optimal" if self.optimal else f"\n bound: {math.ceil(self.bound * 1e6) / 1e6}"
@@ -141,7 +145,7 @@ class Result(Partition):
     def _repr_html_(self) -> str | None:
         """For a notebook: the summary and the picture. With None, it prints the summary."""
         graph = self._origin.graph
-        if graph is None or not _core.has_report or not len(self.labels):
+        if (graph is None and self.slices is None) or not _core.has_report or not len(self.labels):
             return None
         picture = draw(self, self._origin, graph, None, "picture")
         return f'<pre>{html.escape(repr(self))}</pre><div style="max-width:50em">{picture}</div>'
@@ -152,18 +156,23 @@ class Result(Partition):
         A result keeps its graph for this and for its tables; one in device memory only for as long as the
         caller keeps its arrays. After that, or once the result has been pickled, pass the `graph` again.
         """
-        write(path, draw(self, self._origin, on_host(self._graph(graph)), title, "page"))
+        write(path, draw(self, self._origin, self._drawn(graph), title, "page"))
 
     def figure(self, path: str | os.PathLike[str], *, graph: Any = None) -> None:
         """Writes the report's picture as an SVG file."""
-        write(path, draw(self, self._origin, on_host(self._graph(graph)), None, "figure"), figure=True)
+        write(path, draw(self, self._origin, self._drawn(graph), None, "figure"), figure=True)
 
     def community_table(self, library: Library = "pandas", *, graph: Any = None) -> Any:
         """A row for each community of each level, as `commdet-gpu cluster --community-table` writes it."""
         return frame_of(community_columns(self, tabulate(self, self._graph(graph)).communities), library)
 
     def vertex_table(self, library: Library = "pandas", *, graph: Any = None) -> Any:
-        """`vertex` and `community`, with the vertex's `inside_share`, `participation` and `within_z`."""
+        """`vertex` and `community`, with the vertex's `inside_share`, `participation` and `within_z`.
+
+        With slices, `vertex` and `flexibility`.
+        """
+        if self.slices is not None:
+            return frame_of({"vertex": as_column(self.vertices), "flexibility": self.flexibility}, library)
         measures = tabulate(self, self._graph(graph)).vertices
         return frame_of(self._rows() | measures, library)
 
@@ -171,10 +180,16 @@ class Result(Partition):
         """A vertex for each community, by rising id, with its inside weight as a loop."""
         return tabulate(self, self._graph(graph)).graph
 
+    def _drawn(self, given: Any) -> Graph | None:
+        """The flow between slices is drawn without their edges."""
+        return on_host(self._graph(given)) if self.slices is None else self._origin.graph
+
     def _graph(self, given: Any) -> Graph:
+        if self.slices is not None:
+            raise ValueError("slices have no table or graph of communities")
         origin = self._origin
         kept = origin.graph if origin.device_graph is None else origin.device_graph()
-        graph = kept if given is None else load(given)
+        graph = kept if given is None else load(given, negative=bool(origin.settings.get("negative")))
         if graph is None:
             raise ValueError("this result has not kept its graph, so this needs `graph`")
         if graph.vertices is not self.vertices and as_list(graph.vertices) != as_list(self.vertices):

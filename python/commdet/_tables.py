@@ -26,7 +26,7 @@ def tabulate(result: "Result", graph: Graph) -> Tables:
     host_labels(result)
     made = result._origin.settings
     where = {"backend": "cuda", "device": graph._device} if on_device(graph) else {"backend": "cpu"}
-    settings = {"objective": made.get("objective"), "check_symmetry": False}
+    settings = {"objective": made.get("objective"), "negative": made.get("negative"), "check_symmetry": False}
     with borrow({"threads": made.get("threads"), **where}) as session:
         raw = raw_for(graph, session)
         communities, vertices, rows = session.run(

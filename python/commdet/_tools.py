@@ -10,11 +10,13 @@ from commdet._cluster import OPTIONS, ObjectiveOptions, Options
 from commdet._compare import Agreement as Agreement  # where stored agreements look for it
 from commdet._graph import USUAL_WEIGHT, as_list, raw_on_host
 from commdet._inputs.job import prepare
-from commdet._inputs.labels import ids_for, labels_for
+from commdet._inputs.labels import ids_for
 from commdet._inputs.load import load, on_host
 from commdet._inputs.symmetry import symmetrise
 from commdet._origin import origin_of
+from commdet._partition import by_slice
 from commdet._result import Result
+from commdet._slices import Slices
 
 _OBJECTIVE_OPTIONS = frozenset(ObjectiveOptions.__annotations__)
 
@@ -23,11 +25,12 @@ def modularity(graph: Any, labels: Any, **options: Unpack[ObjectiveOptions]) -> 
     """Scores a partition by the objective that `cluster` maximises under the same options, as in `quality`.
 
     `labels` are in the order of the vertices; or go by their names, as a mapping, a Series, a result, a
-    list of groups, a frame or a path; or are igraph's VertexClustering.
+    list of groups, a frame or a path; or are igraph's VertexClustering. With slices they have a row for each,
+    or go by vertex and slice.
     """
     job = prepare(graph, "leiden", options, _OBJECTIVE_OPTIONS)
     job.graphs = [on_host(each) for each in job.graphs]
-    ordered = labels_for(job.graphs[0].vertices, labels, "the labels")
+    ordered = job.labels_for(labels, "the labels")
     return job.call(lambda raw, settings: _core.quality(raw, ordered, settings))
 
 
@@ -35,15 +38,18 @@ def score(graph: Any, labels: Any, **options: Unpack[ObjectiveOptions]) -> Resul
     """A given partition as a result, for its tables, report and figure. It takes what `modularity` takes."""
     job = prepare(graph, "leiden", options, _OBJECTIVE_OPTIONS)
     job.graphs = [on_host(each) for each in job.graphs]
-    ids, names = ids_for(job.graphs[0].vertices, labels, "the labels")
+    sliced = isinstance(job.graphs[0].vertices, Slices)
+    ids, names = (
+        (job.labels_for(labels, "the labels"), {})
+        if sliced
+        else ids_for(job.graphs[0].vertices, labels, "the labels")
+    )
     quality = plain = job.call(lambda raw, settings: _core.quality(raw, ids, settings))
     if options.get("objective") == "cpm":
-        layers = "layers", "layer_weights"
-        plain = job.call(
-            lambda raw, settings: _core.quality(raw, ids, {key: settings.get(key) for key in layers})
-        )
+        unset = dict.fromkeys(("objective", "resolution", "vertex_weights"))
+        plain = job.call(lambda raw, settings: _core.quality(raw, ids, settings | unset))
     first = job.graphs[0]
-    return Result(
+    result = Result(
         labels=ids,
         vertices=first.vertices,
         communities=len(np.unique(ids)),
@@ -56,7 +62,9 @@ def score(graph: Any, labels: Any, **options: Unpack[ObjectiveOptions]) -> Resul
         seconds={},
         notes=list(first._notes),
         _origin=origin_of(first, {**job.settings, "method": None}, len(job.graphs) - 1),
+        flexibility=job.call(lambda _, settings: _core.flexibility(ids, settings)) if sliced else None,
     )
+    return by_slice(result)
 
 
 def local_community(

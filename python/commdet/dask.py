@@ -16,6 +16,7 @@ from commdet._arrays import Labels, RawGraph
 from commdet._cluster import OPTIONS, run, session_for
 from commdet._graph import derived
 from commdet._inputs.job import Job, prepare
+from commdet._partition import by_slice
 from commdet._profile import Profile, profile_from, profile_job
 from commdet._result import Result
 from commdet._runtime.calls import interruptibly
@@ -126,12 +127,14 @@ def sweep(
     job = prepare(graph, method, options, OPTIONS)
     loaded = job.graphs[0]
     return [
-        replace(
-            each,
-            vertices=loaded.vertices,
-            community_names=job.community_names,
-            notes=[*loaded._notes, *each.notes],
-            _origin=each._origin._replace(graph=loaded),
+        by_slice(
+            replace(
+                each,
+                vertices=loaded.vertices,
+                community_names=job.community_names,
+                notes=[*loaded._notes, *each.notes],
+                _origin=each._origin._replace(graph=loaded),
+            )
         )
         for each in _runs(client, job, [{"resolution": float(resolution)} for resolution in resolutions])
     ]

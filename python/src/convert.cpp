@@ -197,11 +197,14 @@ read::Options reading_of(const nb::dict& settings) {
   get.text("source", options.source_column);
   get.text("target", options.target_column);
   get.text("weight", options.weight_column);
+  get.text("time", options.time_column);
+  get.text("window", options.window);
   get.text("encoding", options.encoding);
   get.word("names", options.naming, read::kNamings);
   get.flag("directed", options.directed);
   get.flag("unweighted", options.unweighted);
   get.flag("bipartite", options.bipartite);
+  get.flag("negative", options.negative);
   get.flag("header", options.header);
   get.flag("comments", options.comments);
   get.flag("decimal_comma", options.decimal_comma);

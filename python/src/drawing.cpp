@@ -16,8 +16,8 @@ std::function<std::string(Vertex)> namer_of(nb::handle function) {
   };
 }
 
-/// `texts` holds the title, the sentence on how the graph was read, and the names of a vertex and a community
-/// as functions. `form` is "page", "picture" or "figure".
+/// `texts` holds the title, the sentence on how the graph was read, the names of a vertex and a community
+/// as functions, and those of any slices. `form` is "page", "picture" or "figure".
 nb::object draw_result(nb::handle graph, const nb::dict& settings, nb::handle found, const nb::tuple& texts,
                        const std::string& form, const std::stop_source& stop) {
   GivenOptions given(settings);
@@ -27,6 +27,7 @@ nb::object draw_result(nb::handle graph, const nb::dict& settings, nb::handle fo
   std::optional<double> seconds;
   for (const auto [stage, time] : nb::cast<nb::dict>(found.attr("seconds")))
     seconds = seconds.value_or(0) + nb::cast<double>(time);
+  const auto slice_names = nb::cast<std::vector<std::string>>(texts[4]);
   const report::Run run{.title = nb::cast<std::string>(texts[0]),
                         .graph = view_of(graph),
                         .name_of = namer_of(texts[2]),
@@ -36,7 +37,8 @@ nb::object draw_result(nb::handle graph, const nb::dict& settings, nb::handle fo
                         .reading = nb::cast<std::string>(texts[1]),
                         .stop = stop.get_token(),
                         .name_of_community = namer_of(texts[3]),
-                        .threads = context_of(settings).threads};
+                        .threads = context_of(settings).threads,
+                        .slice_names = slice_names};
   const auto draw = form == "page" ? report::page : form == "figure" ? report::figure : report::picture;
   return to_text(without_gil([&] { return draw(run); }));
 }

@@ -5,6 +5,7 @@
 #include "api/words.hpp"
 #include "convert.hpp"
 #include "drawing.hpp"
+#include "graph/slices.hpp"
 #include "reading.hpp"
 #include "results.hpp"
 #include "runtime/limits.hpp"
@@ -136,6 +137,9 @@ void add_scores(nb::module_& module) {
     const GraphView view = view_of(graph);
     const GivenOptions given(settings);
     return without_gil([&] { return quality(view, span_of(labels), given.options); });
+  });
+  module.def("flexibility", [](const Given<Vertex>& labels, const nb::dict& settings) {
+    return to_numpy(graph::Timelines(GivenOptions(settings).options).flexibility(span_of(labels)));
   });
   module.def("compare", [](const Given<Vertex>& labels, const Given<Vertex>& truth) {
     const Agreement found = without_gil([&] { return compare(span_of(labels), span_of(truth)); });

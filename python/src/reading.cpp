@@ -8,6 +8,7 @@
 #include "io/table/doubtful_names.hpp"
 #include "io/table/edge_columns.hpp"
 #include "io/table/matrix_rules.hpp"
+#include "io/table/times.hpp"
 #include "io/vertex_sets.hpp"
 #include "runtime/limits.hpp"
 
@@ -17,14 +18,23 @@ namespace {
 using Texts = std::vector<std::string>;
 
 nb::tuple build_rows(Vertex vertices, const Given<Vertex>& ends, const Given<double>& weights, bool directed,
-                     int threads, const std::stop_source& stop) {
-  const EdgeList list{
-      vertices, {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2}, span_of(weights), directed};
+                     bool negative, int threads, const std::stop_source& stop) {
+  const EdgeList list{vertices,
+                      {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2},
+                      span_of(weights),
+                      directed,
+                      negative};
   // Each vertex takes its place in the offsets, however few the edges.
   constexpr std::size_t kBytesAVertex = 16;
   if (vertices > (1 << 24) && vertices * kBytesAVertex > runtime::free_memory())
     throw OutOfMemory(read::concat("there is not enough memory for ", vertices, " vertices"));
   return rows_of(without_gil([&] { return graph::Builder(list, threads, stop.get_token()).finish(); }));
+}
+
+/// The identities, the slices and the slices' names.
+nb::tuple arrays_of(read::Slices slices) {
+  return nb::make_tuple(to_numpy(std::move(slices.identity)), to_numpy(std::move(slices.slice_of)),
+                        to_texts(slices.names));
 }
 
 nb::tuple read_file(const nb::bytes& path, const nb::dict& settings, const std::stop_source& stop) {
@@ -35,7 +45,7 @@ nb::tuple read_file(const nb::bytes& path, const nb::dict& settings, const std::
   const nb::object names =
       input.names.texts().empty() ? to_numpy(input.names.numbers()) : to_texts(input.names.texts());
   return nb::make_tuple(rows_of(std::move(input.graph)), names, to_texts(input.notes),
-                        to_text(read::describe(input.reading)));
+                        to_text(read::describe(input.reading)), arrays_of(std::move(input.slices)));
 }
 
 read::Names names_of(Texts texts) {
@@ -74,14 +84,42 @@ nb::tuple read_vertex_list(const nb::bytes& path, Texts vertices, const std::sto
   return nb::make_tuple(to_texts(list.added), to_texts(list.notes));
 }
 
-/// `wanted` holds the columns that the caller named as source, target and weight.
+/// `time_of` has an index into `times` for each edge. Returns the edges' new ends, the slices, and notes.
+nb::tuple separate_by_time(Vertex vertices, const Given<Vertex>& ends, const Given<Vertex>& time_of,
+                           const Texts& times, const std::string& window) {
+  std::vector<Vertex> new_ends(ends.data(), ends.data() + ends.size());
+  read::TimeSlices found =
+      read::slice_times(std::vector<std::string_view>(times.begin(), times.end()), window);
+  std::vector<Vertex> slice_of_edge(time_of.size());
+  std::ranges::transform(span_of(time_of), slice_of_edge.begin(),
+                         [&](Vertex time) { return found.slice_of.at(time); });
+  read::Slices slices = read::separate_slices({reinterpret_cast<Edge*>(new_ends.data()), time_of.size()},
+                                              slice_of_edge, vertices, std::move(found.names));
+  return nb::make_tuple(to_numpy(std::move(new_ends), 2), arrays_of(std::move(slices)),
+                        to_texts(found.notes));
+}
+
+nb::tuple read_slice_labels(const nb::bytes& path, Texts vertices, nb::handle identity, nb::handle slice_of,
+                            const std::stop_source& stop) {
+  const std::string name(path.c_str(), path.size());
+  const read::Names names = names_of(std::move(vertices));
+  const read::Slices slices{copy_of<Vertex>(identity), copy_of<Vertex>(slice_of)};
+  read::Labels found =
+      without_gil([&] { return read::read_slice_labels(name, names, slices, stop.get_token()); });
+  return nb::make_tuple(to_numpy(std::move(found.labels)), to_texts(found.notes));
+}
+
+/// `wanted` holds the columns that the caller named as source, target, weight and time.
 nb::tuple choose_columns(std::vector<std::string> headings, std::vector<std::vector<std::string>> rows,
-                         const std::vector<std::optional<std::size_t>>& wanted, bool unweighted) {
+                         const std::vector<std::optional<std::size_t>>& wanted, bool unweighted,
+                         bool negative) {
   const read::EdgeColumns chosen = read::choose_edge_columns(
       {.headings = std::move(headings), .rows = std::move(rows)}, {.source = wanted.at(0),
                                                                    .target = wanted.at(1),
                                                                    .weight = wanted.at(2),
+                                                                   .time = wanted.at(3),
                                                                    .unweighted = unweighted,
+                                                                   .negative = negative,
                                                                    .keywords = true});
   return nb::make_tuple(chosen.source, chosen.target, chosen.weight, chosen.interaction,
                         to_texts(chosen.notes));
@@ -106,13 +144,26 @@ nb::tuple match_rows_and_columns(const Texts& row_names, const Texts& column_nam
   return nb::make_tuple(found.count, found.of_column, found.named_by, found.two_sides, to_texts(found.notes));
 }
 
-/// The undirected graph of a matrix that is not exactly symmetric, and notes.
+/// See read::even_out. It changes the entries where they lie.
+template <class Real>
+bool even_out(const Given<std::int64_t>& offsets, const Given<Vertex>& columns,
+              const nb::ndarray<Real, nb::c_contig, nb::device::cpu>& entries) {
+  return without_gil([&] {
+    return read::even_out(
+        span_of(offsets), [column = columns.data()](std::int64_t at) { return column[at]; },
+        std::span(entries.data(), entries.size()));
+  });
+}
+
+/// The undirected graph of a matrix that is not symmetric, and notes.
 nb::tuple undirected_rows(Vertex vertices, const Given<Vertex>& ends, const Given<double>& entries) {
   Texts notes;
   Graph graph = without_gil([&] {
-    std::vector<double> weights(entries.data(), entries.data() + entries.size());
-    EdgeList list{vertices, {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2}, weights};
-    read::even_out(list.edges, weights);
+    EdgeList list{vertices,
+                  {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2},
+                  span_of(entries),
+                  false,
+                  true};
     if (read::are_nominations(list)) {
       list.weights = {};
       notes.push_back(read::concat(read::kNoteOnNominations, "; --directed keeps its arcs"));
@@ -143,6 +194,12 @@ void add_rules(nb::module_& module) {
   module.def("find_matrix", find_matrix);
   module.def("match_rows_and_columns", match_rows_and_columns);
   module.def("is_blanked", [](const std::string& cell) { return read::is_blanked(cell); });
+  module.def("even_out", even_out<double>, nb::arg(), nb::arg(), nb::arg().noconvert());
+  module.def("even_out", even_out<float>, nb::arg(), nb::arg(), nb::arg().noconvert());
+  module.def("note_on_self_similarity", [](const Given<double>& diagonal) {
+    return std::string(read::is_self_similarity(span_of(diagonal)) ? read::kNoteOnSelfSimilarity : "");
+  });
+  module.def("separate_by_time", separate_by_time);
   module.def("undirected_rows", undirected_rows);
   module.def("notes_on_names", [](Texts texts) {
     const auto names = read::Names::listed(std::move(texts));
@@ -162,6 +219,7 @@ void add_reading(nb::module_& module) {
   module.def("build_rows", build_rows);
   module.def("read", read_file);
   module.def("read_labels", read_labels_file);
+  module.def("read_slice_labels", read_slice_labels);
   module.def("read_highest_id", [](const nb::bytes& path) {
     return read::read_highest_id({path.c_str(), path.size()});
   });

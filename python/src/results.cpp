@@ -45,6 +45,7 @@ Result result_of(nb::handle given) {
   result.notes = nb::cast<std::vector<std::string>>(get("notes"));
   result.quality_by_step = copy_of<double>(get("quality_by_step"));
   result.confidence = copy_of<double>(get("confidence"));
+  result.flexibility = copy_of<double>(get("flexibility"));
   result.bound = nb::cast<std::optional<double>>(get("bound"));
   result.optimal = get("optimal").is(Py_True);
   if (const nb::object found = get("significance"); !found.is_none()) {
@@ -106,6 +107,7 @@ nb::dict fields_of(Result result, const Options& options) {
   if (const auto& found = result.significance)
     fields["significance"] = nb::make_tuple(found->runs, found->mean, found->deviation, found->z, found->p,
                                             found->description_gain);
+  if (!options.slice_of.empty()) fields["flexibility"] = to_numpy(std::move(result.flexibility));
   if (options.overlap) fields["overlapping"] = to_arrays(std::move(result.overlapping));
   if (gives(options, Feature::steps)) fields["quality_by_step"] = to_numpy(std::move(result.quality_by_step));
   if (gives(options, Feature::forces)) {

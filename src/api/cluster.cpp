@@ -77,7 +77,9 @@ void check_sizes(const DeviceEdges& edges) {
   if (edges.vertices == 0 && !edges.sources.empty()) throw InvalidInput("the list has edges but no vertices");
 }
 
-void check_for_tables(const Result& result, std::int64_t vertices) {
+void check_for_tables(const Result& result, std::int64_t vertices, const Options& options) {
+  if (options.negative || !options.slice_of.empty())
+    throw InvalidInput("the tables of communities cover neither negative weights nor slices");
   if (!result.overlapping.empty()) throw InvalidInput("overlapping communities have no tables");
   api::check_resolution(result.resolution);
   for (std::size_t level = 0; level <= result.levels.size(); ++level) {
@@ -148,7 +150,7 @@ Tables tabulate(Context& context, const GraphView& graph, const Result& result, 
   const Options heeded{.objective = options.objective, .check_symmetry = options.check_symmetry};
   std::string failure;
   return on_backend(engines, graph, heeded, failure, [&](engine::Engine& engine) {
-    check_for_tables(result, graph.vertices());
+    check_for_tables(result, graph.vertices(), options);
     return api::tabulate_on(engine, engines, {graph, api::Sizes::of(graph), heeded, control}, result);
   });
 }
@@ -158,7 +160,7 @@ Tables tabulate_edges(Context& context, const DeviceEdges& edges, const Result& 
   const api::Engines::Lease lease(context);
   api::Engines& engines = lease.engines;
   check_sizes(edges);
-  check_for_tables(result, edges.vertices);
+  check_for_tables(result, edges.vertices, options);
   const Options heeded{.objective = options.objective, .check_symmetry = false};
   return api::tabulate_on(device_of(engines), engines, {edges, api::Sizes::of(edges), heeded, control},
                           result);

@@ -5,7 +5,9 @@
 #include "analysis/bound/bound.hpp"
 #include "analysis/significance/significance.hpp"
 #include "api/method_table.hpp"
+#include "graph/slices.hpp"
 #include "methods/coarsen.hpp"
+#include "methods/multilayer.hpp"
 #include "methods/overlap/overlap.hpp"
 
 namespace commdet::api {
@@ -36,11 +38,17 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
   const auto n = static_cast<double>(sizes.vertices);
   auto given_arcs = static_cast<double>(sizes.arcs);
   for (const GraphView& layer : options.layers) given_arcs += static_cast<double>(layer.neighbours.size());
-  const double arcs = given_arcs * (sizes.directed ? 2 : 1);
+  const bool sliced = !options.slice_of.empty();
+  const auto coupling_arcs = static_cast<double>(graph::Timelines::most_coupling_arcs(options, sizes.arcs));
+  given_arcs += coupling_arcs;
+  const double sides = sizes.directed ? 2 : 1;
+  const double arcs = given_arcs * sides;
+  const methods::ColumnPlan plan = methods::plan_columns(options, sizes.vertices);
   const auto layers = static_cast<double>(options.layers.size() + 1);
-  const bool blended = layers > 1 || !options.layer_weights.empty();
+  const bool blended = layers > 1 || !options.layer_weights.empty() || sliced;
   const bool weighted = sizes.weighted || blended || options.consensus.has_value();
-  const double columns = layers * (sizes.directed ? 2 : 1) + (options.max_size ? 1 : 0) +
+  const double columns = static_cast<double>(plan.dense) * sides * (options.negative ? 2 : 1) +
+                         (options.max_size ? 1 : 0) +
                          (options.fixed.empty() && options.touched.empty() ? 0 : 1);
   const methods::Dimensions size{.options = options,
                                  .cuda = cuda,
@@ -49,7 +57,8 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
                                  .arc_bytes = weighted || arcs > INT32_MAX ? 12.0 : 8.0,
                                  // Small graphs do not use every thread.
                                  .threads = std::clamp<double>((n + arcs) / 512, 1, threads),
-                                 .columns = columns};
+                                 .columns = columns,
+                                 .entries = static_cast<double>(plan.entries) * sides};
   const auto memory = info_of(options.method).memory;
   const methods::MemoryUse method = options.coarsen ? methods::coarsened_memory(size, memory) : memory(size);
   const methods::MemoryUse overlap = options.overlap ? methods::overlap_memory(size) : methods::MemoryUse{};
@@ -58,7 +67,7 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
 
   // The prepared graph has rows of its own if it is weighted or directed. A device also holds the upload.
   const double problem = (24 + 8 * columns) * n + (weighted || sizes.directed ? size.arc_bytes * arcs : 0) +
-                         (blended ? 12 * given_arcs + 8 * n : 0) +
+                         (blended ? 12 * given_arcs + 8 * n : 0) + 8 * coupling_arcs + size.sparse_columns() +
                          (cuda ? 8 * layers * n + size.arc_bytes * arcs : 0);
   // A CPU thread's fixed arrays and hash tables, and a table for the longest row.
   const double thread = 192 * kKibibyte + std::min(128 * n, 1024 * kKibibyte);
@@ -68,7 +77,9 @@ Footprint footprint_of(const Sizes& sizes, const Options& options, Backend backe
     return side_by_side ? std::min(size.threads, use.tasks) * (use.task_buffers + thread + longest_row) : 0;
   };
   const double workers = cuda ? 0 : size.threads * thread + longest_row;
-  const double labels = ((options.initial.empty() ? 32 : 88) + (blended ? 24 * columns : 0)) * n;
+  const double labels =
+      ((options.initial.empty() ? 32 : 88) + (blended ? 48 * columns : 0) + (sliced ? 128 : 0)) * n +
+      64 * size.entries + 8 * coupling_arcs;
   // The bound and the test of significance both work on a copy of the graph on the host.
   const auto [bound_buffers, bound_heap] =
       options.bound ? analysis::bound_memory(n, given_arcs, backend, threads) : std::pair(0.0, 0.0);

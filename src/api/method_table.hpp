@@ -20,7 +20,7 @@ enum class Feature {
   communities,
   coarsen,
   tuning,
-  /// The options from Options::max_size to Options::highest_id, but for Options::coarsen.
+  /// The options from Options::max_size to Options::highest_id, but for Options::coarsen; signs and slices.
   steering,
 
   dendrogram,

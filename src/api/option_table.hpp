@@ -12,10 +12,11 @@ namespace commdet::api {
 
 template <class... T>
 using FieldOf = std::variant<T Options::*...>;
-using OptionField = FieldOf<bool, double, std::uint64_t, Method, Objective, std::optional<double>,
-                            std::optional<std::int32_t>, std::optional<Effort>, std::optional<Linkage>,
-                            std::span<const Vertex>, std::span<const double>, std::span<Vertex>,
-                            std::span<const GraphView>, std::span<const std::vector<Vertex>>>;
+using OptionField =
+    FieldOf<bool, double, std::uint64_t, Method, Objective, std::optional<double>,
+            std::optional<std::int32_t>, std::optional<Effort>, std::optional<Linkage>,
+            std::optional<Negative>, std::optional<Couple>, std::span<const Vertex>, std::span<const double>,
+            std::span<Vertex>, std::span<const GraphView>, std::span<const std::vector<Vertex>>>;
 
 /// Where an option serves, besides in cluster().
 enum class Use {

@@ -7,7 +7,7 @@
 #include "api/option_table.hpp"
 #include "engine/steps/validate.hpp"
 #include "graph/labels.hpp"
-#include "graph/objective.hpp"
+#include "graph/slices.hpp"
 
 namespace commdet::api {
 namespace {
@@ -135,10 +135,38 @@ void check_assessment(const Options& options) {
                "a test of significance runs on random graphs, which cannot be given ");
 }
 
+void check_signs(const Options& options) {
+  if (!options.negative) return;
+  require(options.objective == Objective::modularity || options.negative == Negative::symmetric,
+          "constant Potts counts negative weights in full, so they must be 'symmetric'");
+  refuse_given(options,
+               {"bipartite", "layers", "layer_weights", "slice_of", "communities", "min_size", "split_above",
+                "previous", "overlap", "bound", "significance"},
+               "negative weights cannot be combined with ");
+}
+
+void check_slices(const Options& options, std::int64_t vertices) {
+  require_one_each(options.slice_of.size(), vertices, "slice numbers");
+  require(options.identity.size() == options.slice_of.size(),
+          "slices need an identity and a slice for each vertex");
+  require(is_weight(graph::coupling_of(options)), "the coupling must be finite and not negative");
+  if (options.slice_of.empty()) {
+    require(vertices == 0 || (!options.coupling && !options.couple), "a coupling applies only to slices");
+    return;
+  }
+  refuse_given(options,
+               {"bipartite", "layers", "layer_weights", "vertex_weights", "communities", "min_size",
+                "max_size", "split_above", "levels", "fixed", "previous", "overlap", "bound", "significance"},
+               "slices cannot be combined with ");
+  static_cast<void>(graph::Timelines(options));
+}
+
 }  // namespace
 
 void check_objective(const Options& options, std::int64_t vertices, bool directed) {
   check_resolution(options.resolution);
+  check_signs(options);
+  check_slices(options, vertices);
   require_one_each(options.vertex_weights.size(), vertices, "vertex weights");
   if (const auto bad = std::ranges::find_if_not(options.vertex_weights, is_weight);
       bad != options.vertex_weights.end()) {

@@ -1,14 +1,12 @@
 #include "api/run.hpp"
 
-#include <numeric>
-
 #include "analysis/tables.hpp"
 #include "api/guard.hpp"
 #include "api/method_table.hpp"
+#include "api/result_scores.hpp"
 #include "graph/builder.hpp"
 #include "graph/identifiers.hpp"
 #include "graph/labels.hpp"
-#include "graph/objective.hpp"
 #include "methods/coarsen.hpp"
 #include "methods/leiden/driver.hpp"
 #include "methods/overlap/overlap.hpp"
@@ -32,7 +30,8 @@ void require_reachable(Engine& engine, const std::variant<Spans...>& array, cons
 }
 
 /// The caller's graph where the engine can read it.
-engine::OwnedGraph make_resident(Engine& engine, const GraphView& graph, runtime::Monitor& monitor) {
+engine::OwnedGraph make_resident(Engine& engine, const GraphView& graph, const Options& /*options*/,
+                                 runtime::Monitor& monitor) {
   engine::OwnedGraph resident{graph};
   if (graph.memory == Memory::device) {
     require_reachable(engine, graph.offsets, "the offsets");
@@ -51,12 +50,13 @@ engine::OwnedGraph make_resident(Engine& engine, const GraphView& graph, runtime
   return resident;
 }
 
-engine::OwnedGraph make_resident(Engine& engine, const DeviceEdges& edges, runtime::Monitor& monitor) {
+engine::OwnedGraph make_resident(Engine& engine, const DeviceEdges& edges, const Options& options,
+                                 runtime::Monitor& monitor) {
   require_reachable(engine, edges.sources, "the sources");
   require_reachable(engine, edges.targets, "the targets");
   require_reachable(engine, edges.weights, "the weights");
   monitor.begin("rows");
-  return engine.rows_of(edges);
+  return engine.rows_of(edges, options.negative.has_value());
 }
 
 /// When the method must stop. No time is kept back for the passes that follow, since an estimate that was too
@@ -97,39 +97,6 @@ void deliver_labels(const methods::Call& call, Buffer<Vertex>& labels) {
   if (options.device_labels.empty()) return;
   memory.copy(options.device_labels.data(), labels.data(), labels.bytes());
   memory.wait();
-}
-
-/// Whether the method's terms give both scores of the result. If not, the caller's weights are read again.
-bool terms_suffice(const engine::Problem& problem) { return problem.exact && !problem.counts_vertices; }
-
-void score(const methods::Call& call, const methods::Outcome& outcome) {
-  Result& result = call.result;
-  engine::FixedObjective objective = call.problem;
-  objective.resolution = result.resolution;
-  result.modularity = result.quality = objective.quality(outcome.terms);
-  if (terms_suffice(call.problem)) return;
-  long double modularity = 0;
-  long double inside = 0;
-  for (std::size_t layer = 0; layer < call.graphs.size(); ++layer) {
-    const engine::Score sums = call.engine.score(call.graphs[layer], call.problem.layer_totals[layer],
-                                                 outcome.labels.data(), result.communities);
-    const double weight = graph::layer_weight(call.options, layer);
-    modularity += weight * sums.modularity(objective.counts_vertices ? 1 : result.resolution);
-    inside += weight * sums.inside;
-  }
-  result.modularity = static_cast<double>(modularity);
-  if (!objective.counts_vertices) {
-    result.quality = result.modularity;
-  } else if (!objective.exact_sizes) {
-    std::vector<long double> sizes(result.communities);
-    const std::vector<Vertex> labels = outcome.labels.download();
-    for (std::size_t v = 0; v < labels.size(); ++v) sizes[labels[v]] += call.options.vertex_weights[v];
-    const long double squares = std::inner_product(sizes.begin(), sizes.end(), sizes.begin(), 0.0L);
-    result.quality = static_cast<double>(
-        inside - objective.potts_penalty(squares, std::reduce(sizes.begin(), sizes.end())));
-  } else if (!objective.exact) {
-    result.quality = static_cast<double>(inside - objective.potts_penalty(outcome.terms));
-  }
 }
 
 methods::Outcome run_method(const methods::Call& call) {
@@ -183,10 +150,15 @@ void solve(const methods::Call& call) {
     result.notes.emplace_back(
         "the vertex weights span too many powers of ten, so the lightest were rounded; lower the heaviest");
   }
+  if (call.problem.sampled_coupling) {
+    result.notes.emplace_back(
+        "there are too many slices to couple all in the search, so it took an even sample of the pairs; the "
+        "scores count them all");
+  }
 
   monitor.begin("labels");
   result.communities = call.engine.rank_by_size(outcome.labels, outcome.bound);
-  score(call, outcome);
+  score_result(call, outcome);
   deliver_labels(call, outcome.labels);
   result.stages = monitor.finish();
 }
@@ -225,8 +197,10 @@ void with_problem(Engine& engine, const Engines& engines, const Request& request
     require_reachable(engine, options.device_labels, "the device labels");
     std::vector<engine::OwnedGraph> resident;
     resident.push_back(
-        std::visit([&](const auto& given) { return make_resident(engine, given, monitor); }, request.graph));
-    for (const GraphView& layer : options.layers) resident.push_back(make_resident(engine, layer, monitor));
+        std::visit([&](const auto& given) { return make_resident(engine, given, request.options, monitor); },
+                   request.graph));
+    for (const GraphView& layer : options.layers)
+      resident.push_back(make_resident(engine, layer, options, monitor));
     std::vector<GraphView> graphs;
     graphs.reserve(resident.size());
     for (const engine::OwnedGraph& graph : resident) graphs.push_back(graph.view);
@@ -275,8 +249,8 @@ Graph graph_on_host(Engine& engine, const Request& request, Result& result) {
   Graph graph;
   runtime::Monitor monitor(request.control);
   engine.run({}, monitor, [&] {
-    engine::OwnedGraph resident =
-        std::visit([&](const auto& any) { return make_resident(engine, any, monitor); }, request.graph);
+    engine::OwnedGraph resident = std::visit(
+        [&](const auto& any) { return make_resident(engine, any, request.options, monitor); }, request.graph);
     std::vector<std::vector<std::byte>> copies;
     const auto download = [&]<class T>(std::span<const T>& array) {
       if (array.empty()) return;
@@ -300,7 +274,8 @@ Tables tabulate_on(Engine& engine, const Engines& engines, const Request& reques
   runtime::Monitor monitor(request.control, [&](const char* stage) { engine.mark_stage(stage); });
   engine.run({.limit = engines.memory_limit()}, monitor, [&] {
     const engine::OwnedGraph resident =
-        std::visit([&](const auto& given) { return make_resident(engine, given, monitor); }, request.graph);
+        std::visit([&](const auto& given) { return make_resident(engine, given, request.options, monitor); },
+                   request.graph);
     monitor.begin("tables");
     tables = analysis::tabulate(engine, resident.view, result, request.options);
   });

@@ -7,20 +7,25 @@
 #include "engine/steps/validate.hpp"
 #include "graph/agreement.hpp"
 #include "graph/labels.hpp"
-#include "graph/modularity.hpp"
-#include "graph/objective.hpp"
+#include "graph/slices.hpp"
 
 namespace commdet {
 namespace {
 
-void check_layer(const GraphView& graph, bool bipartite) {
+void check_layer(const GraphView& graph, const Options& options) {
   cpu::Device device({.threads = 1});
   const engine::Level rows = engine::checked_rows(device, graph);
   const engine::RawWeights weights(graph);
   engine::check_neighbours(device, rows);
-  engine::check_weights(device, rows.arcs, weights);
+  engine::check_weights(device, rows.arcs, weights, options.negative.has_value());
   if (!graph.directed) engine::check_symmetry(device, rows, weights);
-  if (!bipartite) return;
+  for (Vertex v = 0; v < std::ssize(options.slice_of); ++v) {
+    for (Offset arc = rows.begin[v]; arc < rows.end[v]; ++arc) {
+      if (options.slice_of[rows.heads[arc]] != options.slice_of[v] && weights[arc] != 0)
+        graph::refuse_edge_between_slices(v);
+    }
+  }
+  if (!options.bipartite) return;
   constexpr std::uint8_t kSource = 1;
   constexpr std::uint8_t kTarget = 2;
   std::vector<std::uint8_t> sides(rows.vertices);
@@ -86,7 +91,7 @@ void api::check_for_scoring(const GraphView& graph, const Options& options) {
   for (std::size_t i = 0; i <= options.layers.size(); ++i) {
     const GraphView& layer = i == 0 ? graph : options.layers[i - 1];
     if (layer.memory != Memory::host) throw InvalidInput("scoring labels needs a graph in host memory");
-    if (layer.vertices() != 0) graph::in_layer(i, [&] { check_layer(layer, options.bipartite); });
+    if (layer.vertices() != 0) graph::in_layer(i, [&] { check_layer(layer, options); });
   }
 }
 

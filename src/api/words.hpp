@@ -27,12 +27,17 @@ inline const Words<Linkage> kLinkages{{"average", Linkage::average},
                                       {"weighted", Linkage::weighted},
                                       {"single", Linkage::single},
                                       {"complete", Linkage::complete}};
+inline const Words<Negative> kNegatives{{"symmetric", Negative::symmetric},
+                                        {"asymmetric", Negative::asymmetric}};
+inline const Words<Couple> kCouples{{"next", Couple::next}, {"all", Couple::all}};
 
 inline const Words<Method>& words_of(Method /*type*/) { return kMethods; }
 inline const Words<Backend>& words_of(Backend /*type*/) { return kBackends; }
 inline const Words<Effort>& words_of(Effort /*type*/) { return kEfforts; }
 inline const Words<Objective>& words_of(Objective /*type*/) { return kObjectives; }
 inline const Words<Linkage>& words_of(Linkage /*type*/) { return kLinkages; }
+inline const Words<Negative>& words_of(Negative /*type*/) { return kNegatives; }
+inline const Words<Couple>& words_of(Couple /*type*/) { return kCouples; }
 
 /// Throws InvalidInput, with the option's name and its choices, for a word that is none of them.
 template <class T>

@@ -23,6 +23,12 @@ class LinkRater {
       const Sum sum = sums[heavy] = sums[i];
       heavy += static_cast<Weight>(sum) > candidate.too_light ? 1 : 0;
     }
+    // The heaviest link is likely to win, and then spares most others their rating.
+    if (question_.level.sparse.present() && heavy > 1) {
+      const auto heaviest = std::max_element(sums, sums + heavy) - sums;
+      std::swap(sums[0], sums[heaviest]);
+      std::swap(labels[0], labels[heaviest]);
+    }
     Candidate rated = candidate;
     for (int i = 0; i < heavy; ++i) rated.consider(question_, labels[i], sums[i]);
     candidate.best = rated.best;
@@ -77,8 +83,9 @@ class Chooser {
            partition.volume[partition.labels[v]] == question_.level.vertex_weight[v];
   }
 
-  Candidate candidate_of(const Question& question, Vertex v, Vertex own, Weight inside, Weight cut) const {
-    if (question.states != nullptr) question.states[v] = cut == 0 ? engine::kInterior : 0;
+  Candidate candidate_of(const Question& question, Vertex v, Vertex own, Weight inside,
+                         Offset cut_arcs) const {
+    if (question.states != nullptr) question.states[v] = cut_arcs == 0 ? engine::kInterior : 0;
     return Candidate::of(question, v, own, inside);
   }
 
@@ -86,15 +93,16 @@ class Chooser {
     const int rows = batch_.scan();
     const Question question = question_;
     for (int row = 0; row < rows; ++row) {
-      candidates_[row] =
-          candidate_of(question, batch_.vertex[row], batch_.own[row], batch_.inside[row], batch_.cut[row]);
+      candidates_[row] = candidate_of(question, batch_.vertex[row], batch_.own[row], batch_.inside[row],
+                                      batch_.first[row + 1] - batch_.first[row]);
     }
     int open[kBatchRows];
     int count = 0;
     for (int row = 0; row < rows; ++row) {
       open[count] = row;
       count += static_cast<int>(static_cast<Weight>(batch_.cut[row]) > candidates_[row].too_light) |
-               static_cast<int>(candidates_[row].evaluator.stay < 0);
+               static_cast<int>(candidates_[row].evaluator.stay < 0) |
+               static_cast<int>(question.level.is_signed);
     }
     for (const int row : std::span(open, count))
       add_arcs(candidates_[row], batch_.first[row], batch_.first[row + 1]);
@@ -160,7 +168,7 @@ void choose(const Question& question, std::span<const Vertex> vertices, LinkStor
     with_links<Sum>(storage, question.level.vertices, [&]<class LinksFor>(const LinksFor& links_for) {
 #if COMMDET_HAS_SIMD
       if constexpr (sizeof(Sum) == sizeof(Vertex)) {
-        if (question.units == VectorUnits::simd) {
+        if (question.units == VectorUnits::simd && !question.level.sparse.present()) {
           return run_simd([&](auto /*units*/) {
             Chooser<Sum, LinkQueue, LinksFor>(question, links_for, choices)
                 .choose(vertices, hub_degree, hubs);

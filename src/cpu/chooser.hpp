@@ -31,7 +31,7 @@ struct Candidate {
   engine::GainEvaluator evaluator;
   Vertex vertex;
   Vertex own;
-  /// A link gains less than its weight, so one that is no heavier than the worth of staying cannot gain.
+  /// See GainEvaluator::too_light. It is never negative.
   Weight too_light;
   engine::Choice best;
 
@@ -39,11 +39,17 @@ struct Candidate {
   static Candidate of(const Question& question, Vertex v, Vertex own, Weight inside) {
     const auto evaluator = engine::GainEvaluator::member(question.level, question.partition, question.penalty,
                                                          v, own, inside, question.salt);
-    // The greater of `stay` and 0, without a branch.
-    return {evaluator, v, own, static_cast<Weight>((evaluator.stay + std::abs(evaluator.stay)) / 2), 0};
+    // The greater of it and 0, without a branch.
+    const double light = evaluator.too_light(question.level);
+    return {evaluator, v, own, static_cast<Weight>((light + std::abs(light)) / 2), 0};
   }
 
   void consider(const Question& question, Vertex label, Weight link) {
+    if (link <= too_light) return;
+    // Sparse columns are slow to read, and a link gains less than its weight.
+    if (question.level.sparse.present() && !question.prefer_small &&
+        static_cast<float>(static_cast<double>(link) - evaluator.stay) < engine::gain_of(best))
+      return;
     if (question.communities == nullptr || question.communities[label] == question.communities[vertex])
       best = std::max(best,
                       evaluator.rate(question.level, question.partition, label, link, question.prefer_small));

@@ -14,6 +14,16 @@
 
 namespace commdet::cpu {
 
+/// What a table holds for a sum; 0 is kept for a free slot. Wide weights may be negative and cancel, so their
+/// sum is doubled, and its lowest bit marks the slot as used.
+template <class Sum>
+struct Held {
+  static constexpr int kMarks = std::is_signed_v<Sum> ? 1 : 0;
+
+  static Sum plus(Sum held, Sum weight) { return (held | kMarks) + (weight << kMarks); }
+  static Sum sum_in(Sum held) { return held >> kMarks; }
+};
+
 /// A slot for every label.
 template <class Sum>
 struct DirectSlots {
@@ -38,7 +48,8 @@ struct HashedSlots {
     std::uint32_t at = static_cast<std::uint32_t>(label) * kGolden >> shift;
     // Whether a slot is free or already holds the label is unpredictable, so one test must cover both.
     const auto holds_another = [&](const Slot& slot) {
-      return std::min<Sum>(static_cast<std::uint32_t>(slot.label ^ label), slot.sum) != 0;
+      return std::min<std::make_unsigned_t<Sum>>(static_cast<std::uint32_t>(slot.label ^ label), slot.sum) !=
+             0;
     };
     while (__builtin_expect(holds_another(slots[at]), 0)) at = (at + 1) & (UINT32_MAX >> shift);
     slots[at].label = label;
@@ -50,6 +61,8 @@ struct HashedSlots {
 
 template <class Slots>
 class Links {
+  using Held = cpu::Held<std::remove_reference_t<decltype(std::declval<Slots>().sum(0))>>;
+
  public:
   Links(Slots slots, std::uint32_t* filled) : slots_(slots), filled_(filled) {}
 
@@ -61,7 +74,7 @@ class Links {
     for (int i = begin; i < end; ++i) {
       const std::uint32_t slot = slots.claim(batch.labels[i]);
       const auto before = slots.sum(slot);
-      slots.sum(slot) = before + batch.weights[i];
+      slots.sum(slot) = Held::plus(before, batch.weights[i]);
       batch.labels[i] = static_cast<Vertex>(slot);
       batch.weights[i] = before == 0 ? 1 : 0;
     }
@@ -76,10 +89,11 @@ class Links {
   /// Adds one arc.
   template <class Sum>
   void add(Vertex label, Sum weight) {
+    if (weight == 0) return;
     const std::uint32_t slot = slots_.claim(label);
-    const Sum before = std::exchange(slots_.sum(slot), slots_.sum(slot) + weight);
+    const Sum before = std::exchange(slots_.sum(slot), Held::plus(slots_.sum(slot), weight));
     filled_[count_] = slot;
-    count_ += before == 0 && weight != 0 ? 1 : 0;
+    count_ += before == 0 ? 1 : 0;
   }
 
   [[nodiscard]] Offset size() const { return count_; }
@@ -88,7 +102,7 @@ class Links {
   template <class F>
   void take_each(const F& f) {
     for (const std::uint32_t slot : std::span(filled_, std::exchange(count_, 0)))
-      f(slots_.label(slot), std::exchange(slots_.sum(slot), 0));
+      f(slots_.label(slot), Held::sum_in(std::exchange(slots_.sum(slot), 0)));
   }
 
   /// Takes up to `most` links out of the table, into two columns. Returns their number. Nothing may be added
@@ -101,7 +115,7 @@ class Links {
     for (Offset i = 0; i < count; ++i) {
       const std::uint32_t slot = taken[i];
       labels[i] = slots.label(slot);
-      sums[i] = static_cast<Sum>(std::exchange(slots.sum(slot), 0));
+      sums[i] = static_cast<Sum>(Held::sum_in(std::exchange(slots.sum(slot), 0)));
     }
     return count;
   }

@@ -65,9 +65,17 @@ struct Proposing {
   }
 };
 
+Weight visit_signed_row(const Mover& mover, const Round& round, Vertex v) {
+  Weight loss = 0;
+  for (Offset arc = mover.level.begin[v], end = mover.level.end[v]; arc < end; ++arc)
+    loss += mover.visit_signed(Atomics{}, round, v, arc);
+  return loss;
+}
+
 /// Mover::visit_neighbour over a whole row, without its branches, which could not be predicted.
 Weight visit_row(const Mover& mover, const Round& round, const Proposal& proposal) {
   if (!mover.must_visit(round, proposal)) return 0;
+  if (mover.level.is_signed) return visit_signed_row(mover, round, proposal.vertex);
   constexpr Offset kAtOnce = 128;
   const LevelView& level = mover.level;
   const Vertex* const heads = level.heads;
@@ -242,6 +250,7 @@ engine::SweepCounts move(Device& device, Workers& workers, const LevelView& leve
         [&](std::span<Worker> some) { return sweep(device, rounds, some, mover, sweeps, monitor); });
     total += counts;
     sweeps.advance(counts);
+    if (mover.is_crowded()) sweeps.stop();
   }
   storage.finish(partition, rules);
   return rules.counted ? total : engine::SweepCounts{};

@@ -36,6 +36,15 @@ class PendingSums {
     pending.sum += value;
   }
 
+  template <class T>
+  T load(const T* at) const {
+    return atomics_.load(at);
+  }
+  template <class T>
+  T compare_exchange(T* at, T expected, T desired) const {
+    return atomics_.compare_exchange(at, expected, desired);
+  }
+
   /// For a value that many threads store. Those who find it there leave its cache line alone.
   template <class T>
   void store(T* at, T value) const {

@@ -57,7 +57,7 @@ void pick(Device& device, Workers& workers, const engine::Refiner& refiner, cons
 
 engine::Partition refine(Device& device, Workers& workers, const LevelView& level,
                          engine::Partition& partition, const engine::RefineRules& rules) {
-  engine::Partition groups = engine::singletons(device, level);
+  engine::Partition groups = engine::first_groups(device, level);
   const auto picked = Buffer<Vertex>::filled(device, level.vertices, 0xff);
   const auto has_members = Buffer<std::uint8_t>::zeros(device, level.vertices);
   const engine::Refiner refiner{level,         partition.labels.data(), groups.view(),

@@ -53,7 +53,7 @@ class SharedLinks {
   }
 
   /// Every listed label must be taken before the next sum.
-  Weight take(Vertex label) { return std::exchange(totals_.data()[label], 0); }
+  Weight take(Vertex label) { return Held<Weight>::sum_in(std::exchange(totals_.data()[label], 0)); }
 
  private:
   static constexpr Offset kLongestPiece = 4 * kBatchArcs;
@@ -67,7 +67,12 @@ class SharedLinks {
     while (const Offset count = links.take(labels, sums, kAtOnce)) {
       for (Offset i = 0; i < count; ++i) runtime::prefetch_to_write(totals + labels[i]);
       for (Offset i = 0; i < count; ++i) {
-        if (Atomics{}.add(totals + labels[i], sums[i]) == 0) listed.push_back(labels[i]);
+        Weight* const total = totals + labels[i];
+        Weight held = Atomics{}.load(total);
+        for (Weight found;
+             (found = Atomics{}.compare_exchange(total, held, Held<Weight>::plus(held, sums[i]))) != held;)
+          held = found;
+        if (held == 0) listed.push_back(labels[i]);
       }
     }
   }

@@ -34,7 +34,7 @@ constexpr Offset kLargestSideBySide = 1 << 21;
 
 /// About the most that the CPU's buffers take in one run of leiden on such a level.
 inline std::size_t small_run_bytes(const LevelView& level) {
-  return 48 * level.arcs + std::size_t{160} * level.vertices + 16384;
+  return 48 * level.arcs + std::size_t{160} * (level.vertices + level.sparse.size) + 16384;
 }
 
 /// What an engine is told of a call's memory.
@@ -73,6 +73,10 @@ struct Reweighting {
       agreements += static_cast<int>(label == labels[u * partitions + i]) & static_cast<int>(label != kNone);
     }
     return base + per_agreement * agreements;
+  }
+  /// An arc's new weight. A negative one speaks for parting its ends, and so grows with their disagreements.
+  [[nodiscard]] COMMDET_SHARED double applied_to(double weight, double factor) const {
+    return weight * (weight < 0 ? 2 * base + per_agreement * partitions - factor : factor);
   }
   /// Whether every factor is 0 or 1.
   [[nodiscard]] bool only_selects() const { return base == 0 && per_agreement == 1 && partitions == 1; }
@@ -115,7 +119,7 @@ class Engine {
   /// Throws InvalidInput unless the backend can reach a caller's array. `what` is such as "the offsets".
   virtual void require_reachable(const void* /*array*/, const char* /*what*/) {}
   /// Checks the edges, and turns them into rows.
-  virtual OwnedGraph rows_of(const DeviceEdges& /*edges*/) {
+  virtual OwnedGraph rows_of(const DeviceEdges& /*edges*/, bool /*may_be_negative*/) {
     throw InvalidInput("the CPU backend cannot read edges in device memory");
   }
 
@@ -130,8 +134,9 @@ class Engine {
   /// The union of reweighted graphs that prepare() has accepted, without the arcs whose factor is 0. It may
   /// borrow their rows.
   virtual OwnedGraph blend(std::span<const Ingredient> parts) = 0;
-  /// Scores labels below `communities` on such a graph. `total` is Problem::given_total().
-  virtual Score score(const GraphView& graph, long double total, const Vertex* labels,
+  /// Scores labels below `communities` on the edges of such a graph that have this sign. `total` is their
+  /// entry in Problem::layer_totals.
+  virtual Score score(const GraphView& graph, graph::Sign sign, long double total, const Vertex* labels,
                       Vertex communities) = 0;
   /// Renumbers labels below `bound` as 0..k-1: largest community first, then by lowest member. Returns k.
   virtual Vertex rank_by_size(Buffer<Vertex>& labels, Vertex bound) = 0;
@@ -150,7 +155,7 @@ class Engine {
   /// empty one stands for the whole graph.
   virtual Partition refine(const LevelView& level, Partition& partition, const RefineRules& rules) = 0;
   /// The connected parts of the communities, compacted in order of lowest member. With `other`, an edge
-  /// connects only if it lies within a community of both.
+  /// connects only if it lies within a community of both. A negative edge never does.
   virtual Partition connected_components(const LevelView& level, const Vertex* labels,
                                          const Vertex* other) = 0;
 

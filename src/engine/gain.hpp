@@ -50,8 +50,15 @@ struct alignas(16) GainEvaluator {
     GainEvaluator evaluator = of(level, penalty, v, weight, round_salt);
     double cost = evaluator.per_volume * static_cast<double>(partition.volume[own] - weight);
     if (level.extra_weights != nullptr) cost += evaluator.extra_cost(level, partition, own, 1);
+    if (level.sparse.present()) cost += evaluator.sparse_cost(level, partition, own, 1);
     evaluator.stay = static_cast<double>(inside) - cost * (1 - 2 * bias_of(level));
     return evaluator;
+  }
+
+  /// A link of at most this weight is not rated. One gains less than its weight, unless columns attract; and
+  /// on a signed level only a positive link may be followed, which keeps communities connected.
+  [[nodiscard]] COMMDET_SHARED double too_light(const LevelView& level) const {
+    return level.is_signed ? 0 : stay;
   }
 
   /// The gain of moving to `community`, to which the vertex's arcs have total weight `link`; none if that
@@ -63,6 +70,7 @@ struct alignas(16) GainEvaluator {
       if (!fits(level, partition, community)) return 0;
       cost += extra_cost(level, partition, community, 0);
     }
+    if (level.sparse.present()) cost += sparse_cost(level, partition, community, 0);
     const auto gain = static_cast<float>((static_cast<double>(link) - cost) - stay);
     return pack(prefer_small ? favouring_small(gain, static_cast<float>(cost)) : gain, community);
   }
@@ -97,8 +105,8 @@ struct alignas(16) GainEvaluator {
                                          std::uint32_t round_salt) {
     GainEvaluator evaluator;
     evaluator.per_product = per_product_of(level, penalty);
-    evaluator.per_volume = evaluator.per_product *
-                           static_cast<double>(level.columns.partner == 0 ? weight : level.weight_of(v, 1));
+    if (level.columns.partner != 0) weight = level.weight_of(v, 1);
+    evaluator.per_volume = level.sparse.present() ? 0 : evaluator.per_product * static_cast<double>(weight);
     evaluator.vertex = v;
     evaluator.salt = salt_of(v, round_salt);
     return evaluator;
@@ -116,10 +124,27 @@ struct alignas(16) GainEvaluator {
     for (int column = 1; column < level.columns.penalised; ++column) {
       const Weight others =
           partition.volume_of(level.columns, community, column) - within * level.weight_of(vertex, column);
-      products += static_cast<double>(level.weight_of(vertex, column ^ level.columns.partner)) *
-                  static_cast<double>(others);
+      double product = static_cast<double>(level.weight_of(vertex, column ^ level.columns.partner)) *
+                       static_cast<double>(others);
+      // A reward needs the opposite bias.
+      if (column >= level.columns.repelling()) product *= (within != 0 ? -4 : 2) * bias_of(level) - 1;
+      products += product;
     }
     return per_product * products;
+  }
+
+  /// The same in the sparse columns.
+  [[nodiscard]] COMMDET_SHARED double sparse_cost(const LevelView& level, const PartitionView& partition,
+                                                  Vertex community, Weight within) const {
+    const SparseColumns& columns = level.sparse;
+    __uint128_t products = 0;
+    COMMDET_NO_UNROLL
+    for (Offset i = columns.first[vertex]; i < columns.first[vertex + 1]; ++i) {
+      const ColumnEntry& entry = columns.entries[i];
+      const Weight volume = partition.sparse.volume(community, entry.column ^ columns.partner);
+      products += product_of(entry.weight, volume - within * entry.partner_weight);
+    }
+    return per_product * to_double(products);
   }
 
   [[nodiscard]] COMMDET_SHARED bool fits(const LevelView& level, const PartitionView& partition,

@@ -1,6 +1,7 @@
 // Graphs and partitions as the primitives hold them, in backend memory.
 #pragma once
 
+#include "engine/sparse_columns.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/types.hpp"
 
@@ -21,10 +22,13 @@ struct Columns {
   int partner = 0;
   /// Up to two more are capped: no move may take a community's volume above the cap.
   int capped = 0;
+  /// The last so many of the penalised columns are rewarded instead. They hold the negative weights' degrees.
+  int attracting = 0;
   Weight first_cap = 0;
   Weight second_cap = 0;
 
   [[nodiscard]] COMMDET_SHARED int count() const { return penalised + capped; }
+  [[nodiscard]] COMMDET_SHARED int repelling() const { return penalised - attracting; }
   [[nodiscard]] COMMDET_SHARED int extra() const { return count() - 1; }
   [[nodiscard]] COMMDET_SHARED Weight cap(int column) const {
     return column == penalised ? first_cap : second_cap;
@@ -42,7 +46,7 @@ struct Shard {
   Offset arcs = -1;
 };
 
-/// A symmetric graph with positive integer weights. Rows are in no order, on which no result may depend. They
+/// A symmetric graph with integer weights. Rows are in no order, on which no result may depend. They
 /// may repeat a neighbour and hold loops. Those count only through the vertex weights, and primitives pass
 /// over them; but leiden's shortcuts go by the lengths of rows as they are.
 struct LevelView {
@@ -69,6 +73,10 @@ struct LevelView {
   Offset hub_arcs = 0;
   /// In a shard, `arcs`, `linked` and size() are those of all processes together.
   Shard shard{};
+  /// If these are present, they are the penalised columns, and column 0 above is not charged for.
+  SparseColumns sparse{};
+  /// Weights are positive unless this is set. Then they are wide, and may be negative or 0.
+  bool is_signed = false;
 
   [[nodiscard]] bool is_shard() const { return shard.arcs >= 0; }
   /// The rows that this process holds, as a level of their own.
@@ -87,10 +95,26 @@ struct LevelView {
     if (narrow != nullptr) return narrow[arc];
     return wide != nullptr ? wide[arc] : 1;
   }
+  /// Whether an arc can hold a community together.
+  [[nodiscard]] COMMDET_SHARED bool connects(Offset arc) const { return !is_signed || wide[arc] > 0; }
   [[nodiscard]] COMMDET_SHARED Weight weight_of(Offset v, int column) const {
     return column == 0 ? vertex_weight[v] : extra_weights[columns.at(v, column)];
   }
 };
+
+struct SparseStorage {
+  Buffer<Offset> first;
+  Buffer<ColumnEntry> entries;
+  Buffer<Weight> norms;
+
+  [[nodiscard]] SparseColumns view(int partner) const {
+    return {first.data(), entries.data(), norms.data(), static_cast<Offset>(entries.size()), partner};
+  }
+};
+
+inline VolumeTable table_in(const Buffer<VolumeSlot>& slots) {
+  return {slots.data(), static_cast<Offset>(slots.size()) - 1};
+}
 
 /// A LevelView with those of its arrays that are not borrowed from the caller.
 struct Level : LevelView {
@@ -100,6 +124,7 @@ struct Level : LevelView {
   Buffer<Weight> wide_storage;
   Buffer<Weight> vertex_weight_storage;
   Buffer<Weight> extra_weight_storage;
+  SparseStorage sparse_storage;
 
   /// Points the view at the weights and vertex weights that are stored here.
   void view_weights() {
@@ -114,6 +139,7 @@ struct PartitionView {
   Vertex* labels = nullptr;
   Weight* volume = nullptr;
   Weight* extra_volumes = nullptr;
+  VolumeTable sparse{};
 
   [[nodiscard]] COMMDET_SHARED Weight& volume_of(const Columns& columns, Offset community, int column) const {
     return column == 0 ? volume[community] : extra_volumes[columns.at(community, column)];
@@ -131,6 +157,9 @@ struct PartitionView {
     shift(0);
     COMMDET_NO_UNROLL
     for (int column = 1; column < level.columns.count(); ++column) shift(column);
+    if (!level.sparse.present()) return;
+    sparse.add(atomics, level.sparse, v, to, 1);
+    if (from != kNone) sparse.add(atomics, level.sparse, v, from, -1);
   }
 };
 
@@ -149,8 +178,12 @@ struct Partition {
   /// Empty, or a byte for each vertex: kInterior if all its neighbours are known to be in its community.
   /// Local moving and contraction need not read such a row.
   Buffer<std::uint8_t> interior;
+  /// Only while vertices move or join groups, on a level with sparse columns.
+  Buffer<VolumeSlot> sparse_volumes;
 
-  [[nodiscard]] PartitionView view() const { return {labels.data(), volume.data(), extra_volumes.data()}; }
+  [[nodiscard]] PartitionView view() const {
+    return {labels.data(), volume.data(), extra_volumes.data(), table_in(sparse_volumes)};
+  }
   [[nodiscard]] int extra_columns() const { return static_cast<int>(extra_volumes.size() / volume.size()); }
 };
 

@@ -10,6 +10,9 @@
 // neighbour that is leaving. Admission subtracts all of them from the gain, so the objective rises with every
 // sub-round that moves a vertex, however many choose the same community. In the same way, a cap on a
 // community's volume must hold even if all who propose to enter do, and nobody leaves.
+//
+// Negative weights turn the terms round. A negative arc costs if its ends enter one community or leave one,
+// and an attracting column if one vertex enters the community that another leaves.
 #pragma once
 
 #include "engine/gain.hpp"
@@ -43,6 +46,7 @@ struct Mover {
   LevelView level;
   PartitionView partition;
   std::uint8_t* state = nullptr;
+  /// One for each community, and if columns attract, as many again for those.
   Flow* flow = nullptr;
   /// For each community and capped column, the weight that would arrive.
   Weight* capped_flow = nullptr;
@@ -50,13 +54,13 @@ struct Mover {
   bool keep_communities = false;
   double gain_scale = 0;
   Attention attention{};
+  /// On a signed level: where each proposer wants to go.
+  Vertex* targets = nullptr;
 
-  /// Moves are charged for all penalised columns together, which bounds their true interaction.
+  /// Moves are charged for all repelling columns together, which bounds their true interaction.
   [[nodiscard]] COMMDET_SHARED Weight load(Vertex v) const {
-    Weight sum = level.vertex_weight[v];
-    COMMDET_NO_UNROLL
-    for (int column = 1; column < level.columns.penalised; ++column) sum += level.weight_of(v, column);
-    return sum;
+    if (level.sparse.present()) return level.sparse.norms[v];
+    return level.vertex_weight[v] + sum_of_columns(v, 1, level.columns.repelling());
   }
   /// The sum of a community's volumes in the first `columns`.
   [[nodiscard]] COMMDET_SHARED Weight total_volume(Vertex community, int columns) const {
@@ -109,6 +113,7 @@ struct Mover {
       return Decision::stays;
     proposal = {v, own, evaluator.community_of(best), gain_of(best)};
     set_state(v, kProposing);
+    if (level.is_signed) targets[v] = proposal.target;
     return Decision::proposes;
   }
 
@@ -117,6 +122,10 @@ struct Mover {
     const Weight vertex_weight = load(proposal.vertex);
     atomics.add(&flow[proposal.target].arriving, vertex_weight);
     atomics.add(&flow[proposal.source].leaving, vertex_weight);
+    if (level.columns.attracting != 0) {
+      atomics.add(&attracting_flow(proposal.target).arriving, attracting_load(proposal.vertex));
+      atomics.add(&attracting_flow(proposal.source).leaving, attracting_load(proposal.vertex));
+    }
     for_capped(proposal.target, [&](int column, Weight* arriving) {
       atomics.add(arriving, level.weight_of(proposal.vertex, column));
     });
@@ -160,9 +169,26 @@ struct Mover {
     return 0;
   }
 
+  /// The same for proposer v on a signed level, where a move may change any neighbour's best community. Each
+  /// end of a negative arc bears half of its term.
+  template <class Atomics>
+  [[nodiscard]] COMMDET_SHARED Weight visit_signed(const Atomics& atomics, const Round& round, Vertex v,
+                                                   Offset arc) const {
+    const Vertex u = level.heads[arc];
+    const std::uint8_t was = atomics.load(state + u);
+    if (round.activate && (was & kActive) == 0)
+      atomics.store(state + u, static_cast<std::uint8_t>(was | kActive));
+    if ((was & kProposing) == 0 || u == v) return 0;
+    const Weight weight = level.wide[arc];
+    if (weight > 0) return partition.labels[u] == targets[v] ? weight : 0;
+    const int shared = static_cast<int>(targets[u] == targets[v]) +
+                       static_cast<int>(partition.labels[u] == partition.labels[v]);
+    return (1 - weight * shared) / 2;
+  }
+
   /// Whether the proposer's arcs must be visited before it is judged.
   [[nodiscard]] COMMDET_SHARED bool must_visit(const Round& round, const Proposal& proposal) const {
-    return round.activate || flow[proposal.target].leaving != 0;
+    return round.activate || level.is_signed || flow[proposal.target].leaving != 0;
   }
 
   /// The new value of Proposal::gain. `loss` sums visit_neighbour over the proposer's arcs.
@@ -171,7 +197,13 @@ struct Mover {
     const Weight leaving = flow[proposal.source].leaving;
     const auto competing_weight = static_cast<double>(flow[proposal.target].arriving + leaving - 2 * own);
     // Each of a pair bears half of its term. The factor undoes the gain's rounding to a float.
-    const double charge = penalty / 2 * static_cast<double>(own) * competing_weight;
+    double charge = penalty / 2 * static_cast<double>(own) * competing_weight;
+    if (level.columns.attracting != 0) {
+      const Weight crossing =
+          attracting_flow(proposal.target).leaving + attracting_flow(proposal.source).arriving;
+      charge +=
+          penalty / 2 * static_cast<double>(attracting_load(proposal.vertex)) * static_cast<double>(crossing);
+    }
     const double margin = static_cast<double>(proposal.gain) * (1 - 0x1p-22) - static_cast<double>(loss);
     if (keep_communities && leaving == total_volume(proposal.source, level.columns.penalised)) return -1;
     if (margin <= 0) return 0;
@@ -197,6 +229,10 @@ struct Mover {
     const Vertex v = proposal.vertex;
     atomics.store(&flow[proposal.target].arriving, Weight{0});
     atomics.store(&flow[proposal.source].leaving, Weight{0});
+    if (level.columns.attracting != 0) {
+      atomics.store(&attracting_flow(proposal.target).arriving, Weight{0});
+      atomics.store(&attracting_flow(proposal.source).leaving, Weight{0});
+    }
     for_capped(proposal.target,
                [&](int /*column*/, Weight* arriving) { atomics.store(arriving, Weight{0}); });
     if (proposal.gain <= 0) {
@@ -209,7 +245,23 @@ struct Mover {
     return true;
   }
 
+  /// After a sweep: whether the moves must end, for lack of room to keep their volumes.
+  [[nodiscard]] COMMDET_SHARED bool is_crowded() const { return partition.sparse.is_crowded(level.sparse); }
+
  private:
+  [[nodiscard]] COMMDET_SHARED Weight sum_of_columns(Vertex v, int first, int end) const {
+    Weight sum = 0;
+    COMMDET_NO_UNROLL
+    for (int column = first; column < end; ++column) sum += level.extra_weights[level.columns.at(v, column)];
+    return sum;
+  }
+  [[nodiscard]] COMMDET_SHARED Weight attracting_load(Vertex v) const {
+    return sum_of_columns(v, level.columns.repelling(), level.columns.penalised);
+  }
+  [[nodiscard]] COMMDET_SHARED Flow& attracting_flow(Vertex community) const {
+    return flow[Offset{level.vertices} + community];
+  }
+
   template <class F>
   COMMDET_SHARED void for_capped(Vertex community, const F& f) const {
     const Columns& columns = level.columns;
@@ -237,12 +289,13 @@ class MoverStorage {
   /// Takes the partition's `interior`, which moves would outdate, for its states.
   MoverStorage(MemorySpace& space, const LevelView& level, Partition& partition, const MoveRules& rules)
       : state_(std::move(partition.interior)),
-        flow_(Buffer<Flow>::zeros(space, level.vertices)),
-        capped_flow_(Buffer<Weight>::zeros(space, Offset{level.vertices} * level.columns.capped)) {
+        flow_(Buffer<Flow>::zeros(space, Offset{level.vertices} * (level.columns.attracting != 0 ? 2 : 1))),
+        capped_flow_(Buffer<Weight>::zeros(space, Offset{level.vertices} * level.columns.capped)),
+        targets_(space, level.is_signed ? level.vertices : 0) {
     if (!rules.track_interior || state_.size() == 0)
       state_ = Buffer<std::uint8_t>::zeros(space, level.vertices);
-    mover_ = {level,         partition.view(),       state_.data(),    flow_.data(),   capped_flow_.data(),
-              rules.penalty, rules.keep_communities, rules.gain_scale, rules.attention};
+    mover_ = {level,         partition.view(),       state_.data(),    flow_.data(),    capped_flow_.data(),
+              rules.penalty, rules.keep_communities, rules.gain_scale, rules.attention, targets_.data()};
   }
 
   [[nodiscard]] const Mover& mover() const { return mover_; }
@@ -254,6 +307,7 @@ class MoverStorage {
   Buffer<std::uint8_t> state_;
   Buffer<Flow> flow_;
   Buffer<Weight> capped_flow_;
+  Buffer<Vertex> targets_;
   Mover mover_;
 };
 

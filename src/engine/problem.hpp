@@ -5,14 +5,16 @@
 #include <cmath>
 
 #include "engine/level.hpp"
+#include "graph/objective.hpp"
 
 namespace commdet::engine {
 
 /// The two terms of the objective for one partition, as exact integers.
 struct Terms {
   Weight cut = 0;
-  /// The sum of volume[k] * volume[k ^ partner] over all communities and penalised columns.
-  __uint128_t squares = 0;
+  /// The sum of volume[k] * volume[k ^ partner] over all communities and penalised columns, less
+  /// that over the attracting ones.
+  __int128_t squares = 0;
 
   /// Higher is better. Only differences mean anything.
   [[nodiscard]] double score(double penalty) const {
@@ -23,6 +25,7 @@ struct Terms {
 
 /// A partition of a caller's graph, on the weights as they were given.
 struct Score {
+  long double total = 0;
   /// The weight inside communities, and its share of the total.
   long double inside = 0;
   long double coverage = 0;
@@ -40,7 +43,7 @@ struct FixedObjective {
   /// An extreme penalty is capped so that gains fit a float. This is the part cut off, in the caller's units,
   /// for an undirected graph.
   double withheld = 0;
-  /// The weight of all edges, each counted once.
+  /// The weight of all edges, each counted once and by its magnitude.
   Weight total = 0;
   /// That of the heaviest entry in the caller's rows.
   Weight heaviest = 0;
@@ -122,8 +125,12 @@ struct FixedObjective {
 /// A graph made ready for one objective.
 struct Problem : FixedObjective {
   Level level;
-  /// The given_total() of each layer.
+  /// The given_total() of each layer; or on a signed level, that of the positive and of the negative weights.
   std::vector<long double> layer_totals{};
+  /// With slices: the degrees without the coupling, in the caller's units.
+  graph::Degrees given_degrees{};
+  /// Whether only some of the coupled pairs are edges; see graph::Timelines::coupling_graph.
+  bool sampled_coupling = false;
   /// The rows that the level borrows, if they are not the caller's.
   Buffer<std::byte> offset_storage{};
   Buffer<std::byte> neighbour_storage{};

@@ -113,6 +113,7 @@ class Sweeps {
             rules_.track_interior};
   }
 
+  COMMDET_SHARED void stop() { done_ = true; }
   COMMDET_SHARED void advance(const SweepCounts& counts) {
     const std::int64_t unsettled = counts.moved + counts.waiting;
     if (rules_.max_sweeps != 0) {

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "commdet/errors.hpp"
+#include "graph/objective.hpp"
 #include "runtime/hash.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/pages.hpp"
@@ -39,7 +40,10 @@ bool is_within(Edge edge, Vertex vertices) {
          static_cast<std::uint32_t>(vertices);
 }
 
-bool is_fit_weight(double weight) { return weight >= 0 && weight <= std::numeric_limits<double>::max(); }
+bool is_fit_weight(double weight, bool may_be_negative) {
+  return (may_be_negative ? std::abs(weight) : weight) >= 0 &&
+         std::abs(weight) <= std::numeric_limits<double>::max();
+}
 
 /// Throws for the first entry that is at fault.
 void refuse_entries(const EdgeList& list) {
@@ -49,9 +53,9 @@ void refuse_entries(const EdgeList& list) {
                          " and " + std::to_string(list.edges[i].target) + ", but the graph has " +
                          std::to_string(list.vertices) + " vertices");
     }
-    if (!list.weights.empty() && !is_fit_weight(list.weights[i])) {
+    if (!list.weights.empty() && !is_fit_weight(list.weights[i], list.negative)) {
       throw InvalidInput("edge " + std::to_string(i) + " has weight " + std::to_string(list.weights[i]) +
-                         "; weights must be finite and not negative");
+                         why_unfit(list.weights[i]));
     }
   }
 }
@@ -185,6 +189,36 @@ Graph simplified(const GraphView& graph, int threads) {
   return Graph(list, threads);
 }
 
+Graph Builder::side_by_side(std::vector<Graph> graphs) {
+  Graph all;
+  all.directed_ = graphs.front().directed_;
+  std::size_t vertices = 0;
+  std::size_t arcs = 0;
+  bool weighted = false;
+  for (const Graph& graph : graphs) {
+    vertices += graph.vertices();
+    arcs += graph.neighbours_.size();
+    weighted = weighted || !graph.weights_.empty();
+  }
+  check_sizes({.vertices = static_cast<Vertex>(std::min<std::size_t>(vertices, INT32_MAX))});
+  runtime::reserve_pages(all.offsets_, vertices + 1);
+  runtime::reserve_pages(all.neighbours_, arcs);
+  runtime::reserve_pages(all.weights_, weighted ? arcs : 0);
+  all.offsets_.push_back(0);
+  for (Graph& given : graphs) {
+    const Graph graph = std::move(given);
+    const Vertex first = all.vertices();
+    const Offset first_arc = all.offsets_.back();
+    for (Vertex v = 0; v < graph.vertices(); ++v) all.offsets_.push_back(first_arc + graph.offsets_[v + 1]);
+    for (const Vertex head : graph.neighbours_) all.neighbours_.push_back(first + head);
+    all.weights_.insert(all.weights_.end(), graph.weights_.begin(), graph.weights_.end());
+    if (weighted) all.weights_.resize(all.neighbours_.size(), 1);
+    all.loops_ += graph.loops_;
+    all.repeats_ += graph.repeats_;
+  }
+  return all;
+}
+
 void check_edges(const EdgeList& list) {
   check_sizes(list);
   refuse_entries(list);
@@ -234,8 +268,9 @@ bool Builder::survey(const EdgeList& list) {
         const auto weights = list.weights.empty() ? list.weights : list.weights.subspan(begin, end - begin);
         const auto within =
             std::ranges::count_if(edges, [n = list.vertices](Edge edge) { return is_within(edge, n); });
-        if (within != end - begin ||
-            !std::ranges::all_of(weights, [](double weight) { return is_fit_weight(weight); }))
+        if (within != end - begin || !std::ranges::all_of(weights, [&](double weight) {
+              return is_fit_weight(weight, list.negative);
+            }))
           fit = false;
         zeros += std::ranges::count(weights, 0);
         if (may_be_halved) sum += mirror_sum(list, begin, end);

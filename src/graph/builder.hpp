@@ -19,6 +19,9 @@ class Builder {
           int threads, std::stop_token stop);
   Graph finish();
 
+  /// The disjoint union of one or more graphs, all directed or none. It frees each as it goes.
+  static Graph side_by_side(std::vector<Graph> graphs);
+
  private:
   /// Checks the entries. Returns whether they list each weighted edge both ways, so that half are left out.
   bool survey(const EdgeList& list);

@@ -1,10 +1,37 @@
-// What clustering and scoring share about layers and bipartite graphs.
+// What clustering and scoring share about layers, signs and bipartite graphs.
 #pragma once
+
+#include <cmath>
 
 #include "commdet/cluster.hpp"
 #include "runtime/vertex_error.hpp"
 
 namespace commdet::graph {
+
+enum class Sign { negative = -1, either = 0, positive = 1 };
+
+/// Signed modularity is a weighted sum of that of the positive edges, and that of the negative ones taken by
+/// their magnitudes. This gives the weight of one, from the totals of both.
+inline long double sign_weight(Negative objective, Sign sign, long double positive, long double negative) {
+  if (negative == 0 || (sign == Sign::positive && objective == Negative::asymmetric))
+    return sign == Sign::positive ? 1 : 0;
+  return (sign == Sign::positive ? positive : -negative) / (positive + negative);
+}
+
+/// The end of a message on a weight that is refused.
+inline std::string why_unfit(double weight) {
+  return std::string("; weights must be finite and not negative") +
+         (weight < 0 && std::isfinite(weight) ? ", unless the option `negative` is given" : "");
+}
+
+/// The weighted degrees of all vertices.
+struct Degrees {
+  std::vector<long double> out;
+  /// Empty for an undirected graph.
+  std::vector<long double> in;
+
+  [[nodiscard]] const std::vector<long double>& arriving() const { return in.empty() ? out : in; }
+};
 
 /// Layer 0 is the graph itself.
 inline double layer_weight(const Options& options, std::size_t layer) {

@@ -2,6 +2,7 @@
 
 #include "graph/builder.hpp"
 #include "io/table/matrix_rules.hpp"
+#include "io/table/times.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/pages.hpp"
@@ -21,7 +22,9 @@ Draft::Draft(Input& input, const Options& options)
     : input_(input),
       options_(options),
       team_(input.exhausted() ? 1 : std::min(runtime::threads_or_default(options.threads), kMostReaders)),
-      read_weight_(input, options.decimal_comma) {}
+      read_weight_(
+          input, options.decimal_comma, "; --unweighted ignores weights",
+          options.negative ? WeightReader::Negatives::accepted : WeightReader::Negatives::need_the_option) {}
 
 void Draft::divide(distributed::Ranks& ranks, std::vector<Part> parts) {
   ranks_ = &ranks;
@@ -60,21 +63,48 @@ Vertex Draft::claim_vertices(std::string_view word) const {
   return static_cast<Vertex>(vertices);
 }
 
-void Draft::add_all(std::span<const Edge> edges, std::span<const double> weights, Direction direction) {
+void Draft::add_all(std::span<const Edge> edges, std::span<const double> weights, Direction direction,
+                    std::span<const Vertex> times) {
   if (edges.empty()) return;
   if (!weights.empty()) weights_.resize(edges_.size(), 1);
   if (direction == Direction::undirected && options_.directed) {
     for (std::size_t i = 0; i < edges.size(); ++i) {
       push(edges[i], direction);
       if (!weights.empty()) weights_.resize(edges_.size(), weights[i]);
+      if (!times.empty()) stamp(times[i]);
     }
   } else {
     while (edges_.size() + edges.size() > edges_.capacity()) grow();
     edges_.insert(edges_.end(), edges.begin(), edges.end());
     weights_.insert(weights_.end(), weights.begin(), weights.end());
+    times_.insert(times_.end(), times.begin(), times.end());
     if (direction == Direction::arc) has_arcs_ = true;
   }
   if (!weights_.empty()) weights_.resize(edges_.size(), 1);
+}
+
+Vertex Draft::number_time(const Lexicon::Key& time, std::int64_t line) {
+  const Vertex number = time_texts_.number(time);
+  time_lines_.resize(time_texts_.size(), line);
+  return number;
+}
+
+Slices Draft::take_slices(Vertex identities) {
+  if (options_.time_column.empty()) return {};
+  // A first row that has proved to be the header leaves a text that is no time.
+  const Vertex first = times_.empty() ? time_texts_.size() : std::ranges::min(times_);
+  std::vector<std::string_view> texts;
+  for (Vertex time = first; time < time_texts_.size(); ++time) texts.push_back(time_texts_[time]);
+  TimeSlices found;
+  try {
+    found = slice_times(texts, options_.window);
+  } catch (const TimeError& error) {
+    throw input_.error_at(time_lines_[first + error.index], error.what());
+  }
+  for (const std::string& note : found.notes) input_.note(note);
+  std::vector<Vertex> slice_of_edge = std::move(times_);
+  for (Vertex& time : slice_of_edge) time = found.slice_of[time - first];
+  return separate_slices(edges_, slice_of_edge, identities, std::move(found.names));
 }
 
 void Draft::expect(std::size_t edges, bool weighted) {
@@ -119,6 +149,7 @@ void Draft::direct_all(Direction direction) {
 void Draft::drop_first() {
   edges_.erase(edges_.begin());
   if (!weights_.empty()) weights_.erase(weights_.begin());
+  if (!times_.empty()) times_.erase(times_.begin());
 }
 
 void Draft::grow() {
@@ -151,13 +182,18 @@ void Draft::add_notes(const distributed::Counts& counts) {
   const std::int64_t repeats = counts.repeats - (both_ways_ && !options_.directed ? counts.edges : 0);
   if (repeats != 0) {
     input_.note(repeats, repeats == 1 ? " row repeats" : " rows repeat", " an edge",
-                options_.directed ? "" : ", in the same or the other direction");
+                options_.time_column.empty() ? "" : " of their slice",
+                options_.directed ? "" : ", in the same or the other direction",
+                options_.time_column.empty() || reading_.weighted
+                    ? ""
+                    : "; each counts once, unless a column of weights adds them up");
   }
 }
 
 Graph Draft::build(Vertex vertices) {
   finish_reading();
-  graph::Builder builder({vertices, edges_, weights_, options_.directed}, team_.size(), options_.stop);
+  graph::Builder builder({vertices, edges_, weights_, options_.directed, options_.negative}, team_.size(),
+                         options_.stop);
   edges_ = std::vector<Edge>();
   weights_ = std::vector<double>();
   Graph graph = builder.finish();

@@ -4,6 +4,7 @@
 #include "distributed/shard.hpp"
 #include "io/options.hpp"
 #include "io/reading.hpp"
+#include "io/slices.hpp"
 #include "io/table/attributes.hpp"
 #include "io/text/numbers.hpp"
 #include "runtime/team.hpp"
@@ -48,8 +49,14 @@ class Draft {
     push(edge, direction);
     while (weights_.size() < edges_.size()) weights_.push_back(value);
   }
-  /// With a weight for each edge, or with none.
-  void add_all(std::span<const Edge> edges, std::span<const double> weights, Direction direction);
+  /// With a weight for each edge, or with none; and likewise with the numbers of times.
+  void add_all(std::span<const Edge> edges, std::span<const double> weights, Direction direction,
+               std::span<const Vertex> times = {});
+  /// Numbers the distinct texts of the times.
+  Vertex number_time(const Lexicon::Key& time, std::int64_t line);
+  [[nodiscard]] const Lexicon& time_texts() const { return time_texts_; }
+  /// Gives the edge that was added last its time.
+  void stamp(Vertex time) { times_.resize(edges_.size(), time); }
   /// Makes room for about so many edges in all, if memory allows.
   void expect(std::size_t edges, bool weighted);
   /// For the formats with attributes. Throws if the user chose one that no edge has.
@@ -72,6 +79,8 @@ class Draft {
   [[nodiscard]] std::span<Edge> edges() { return edges_; }
   [[nodiscard]] std::span<double> weights() { return weights_; }
 
+  /// If the edges have times, each end becomes a vertex of its edge's slice.
+  Slices take_slices(Vertex identities);
   Graph build(Vertex vertices);
   /// The ranks need not be those that have read the file.
   distributed::Shard build(distributed::Ranks& ranks, Vertex vertices);
@@ -100,6 +109,10 @@ class Draft {
   Attributes passed_over_;
   std::vector<Edge> edges_;
   std::vector<double> weights_;
+  std::vector<Vertex> times_;
+  Lexicon time_texts_;
+  /// Where each of those stands first.
+  std::vector<std::int64_t> time_lines_;
   bool has_arcs_ = false;
   bool both_ways_ = false;
 };

@@ -46,7 +46,7 @@ Format by_content(const Input& input, std::span<const std::string> lines) {
 
 bool describes_a_table(const Options& options) {
   return !options.source_column.empty() || !options.target_column.empty() || options.separator ||
-         options.header || !options.comments;
+         options.header || !options.comments || !options.time_column.empty();
 }
 
 /// Format::detect is left for a table, which its reader tells to be an edge list or a matrix.
@@ -76,6 +76,8 @@ void check_options(const Input& input, const Options& options) {
   const bool edges = format == Format::detect || format == Format::edge_list || format == Format::ncol;
   const bool attributes =
       format == Format::gml || format == Format::graphml || format == Format::gexf || format == Format::json;
+  require(edges || options.time_column.empty(), "--time applies only to edge lists");
+  require(options.window.empty() || !options.time_column.empty(), "--window needs --time");
   require(edges || (format == Format::matrix ? !options.chooses_columns() : !describes_a_table(options)),
           "this is no edge list, so it has no columns, separator, header or comments to choose");
   require(edges || attributes || options.weight_column.empty(),
@@ -137,8 +139,11 @@ NamedGraph read_graph(const Source& source, const Options& options) try {
   const Options settled = settle(input, options);
   Draft draft(input, settled);
   Names names = read_into(draft);
-  Graph graph = draft.build(names.size());
-  return {std::move(graph), std::move(names), input.take_notes(), std::move(draft.reading())};
+  Slices slices = draft.take_slices(names.size());
+  Graph graph =
+      draft.build(slices.names.empty() ? names.size() : static_cast<Vertex>(slices.identity.size()));
+  return {std::move(graph), std::move(names), input.take_notes(), std::move(draft.reading()),
+          std::move(slices)};
 } catch (const std::bad_alloc&) {
   throw OutOfMemory("there is not enough memory to read " +
                     (source.stands_for.empty() ? source.path : source.stands_for));

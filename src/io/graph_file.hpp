@@ -5,6 +5,7 @@
 #include "io/names.hpp"
 #include "io/options.hpp"
 #include "io/reading.hpp"
+#include "io/slices.hpp"
 
 namespace commdet::read {
 
@@ -14,6 +15,8 @@ struct NamedGraph {
   /// What a person should be told about how the file was read.
   std::vector<std::string> notes;
   Reading reading{};
+  /// If there are any, the names are those of their identities.
+  Slices slices{};
 };
 
 /// Throws InvalidInput with the file and line, OutOfMemory or Cancelled.

@@ -35,6 +35,8 @@ struct Options {
   bool unweighted = false;
   /// The rows and the columns of a matrix are different vertices.
   bool bipartite = false;
+  /// Weights may be negative.
+  bool negative = false;
   /// A name that iconv knows. Empty: detect it.
   std::string encoding{};
   /// A comma in a weight is the decimal mark, even before three digits.
@@ -46,6 +48,9 @@ struct Options {
   std::string source_column{};
   std::string target_column{};
   std::string weight_column{};
+  /// With this, an edge list is read as slices: one for each time, or for each window of this width.
+  std::string time_column{};
+  std::string window{};
   /// A space stands for any run of spaces and tabs.
   std::optional<char> separator{};
   std::optional<bool> header{};
@@ -57,7 +62,7 @@ struct Options {
   std::stop_token stop{};
 
   [[nodiscard]] bool chooses_columns() const {
-    return !source_column.empty() || !target_column.empty() || !weight_column.empty();
+    return !source_column.empty() || !target_column.empty() || !weight_column.empty() || !time_column.empty();
   }
 };
 

@@ -11,6 +11,7 @@ std::string describe(const Reading& reading) {
   std::string text;
   if (!reading.source.empty())
     text = concat("source ", shown(reading.source), ", target ", shown(reading.target), ", ");
+  if (!reading.time.empty()) text += concat("time ", shown(reading.time), ", ");
   text += !reading.weighted        ? "unweighted"
           : reading.weight.empty() ? "weighted"
                                    : "weight " + shown(reading.weight);

@@ -18,6 +18,8 @@ struct Reading {
   bool directed = false;
   /// The file says that it is directed.
   bool declares_arcs = false;
+  /// The column that made the slices, or empty.
+  std::string time{};
 };
 
 /// Such as "source 'from', target 'to', weight 'n'; undirected".

@@ -1,5 +1,6 @@
 #include "io/vertex_sets.hpp"
 
+#include "graph/builder.hpp"
 #include "io/text/fields.hpp"
 #include "io/text/numbers.hpp"
 
@@ -93,7 +94,23 @@ void renumber(NamedGraph& graph, const Names& names, int threads) {
       if (!old_weights.empty()) weights.push_back(old_weights[arc]);
     }
   }
-  graph.graph = Graph({names.size(), edges, weights, view.directed}, threads);
+  graph.graph = Graph({names.size(), edges, weights, view.directed, true}, threads);
+}
+
+NamedGraph as_slices(std::vector<NamedGraph> graphs, Names names, std::vector<std::string> slice_names) {
+  Slices slices{.names = std::move(slice_names)};
+  std::vector<Graph> parts;
+  for (NamedGraph& graph : graphs) {
+    for (Vertex v = 0; v < graph.names.size(); ++v)
+      slices.identity.push_back(names.find(graph.names[v]).value());
+    slices.slice_of.resize(slices.identity.size(), static_cast<Vertex>(parts.size()));
+    parts.push_back(std::move(graph.graph));
+  }
+  return {graph::Builder::side_by_side(std::move(parts)),
+          std::move(names),
+          {},
+          graphs.front().reading,
+          std::move(slices)};
 }
 
 VertexList read_vertex_list(const Source& source, const Names& names, const std::stop_token& stop) {

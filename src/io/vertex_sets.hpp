@@ -11,6 +11,9 @@ Names united(const Names& own, std::vector<std::string> more);
 /// Numbers the graph's vertices as `names` does, which has them all. It leaves the graph's own names.
 void renumber(NamedGraph& graph, const Names& names, int threads);
 
+/// One graph of these, in their order. `names` has those of them all.
+NamedGraph as_slices(std::vector<NamedGraph> graphs, Names names, std::vector<std::string> slice_names);
+
 struct VertexList {
   /// Those that the graph lacks, in the order of their rows.
   std::vector<std::string> added;

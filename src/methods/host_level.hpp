@@ -32,6 +32,9 @@ class HostLevel : public LevelView {
     fetch(wide, wide_, arcs);
     fetch(vertex_weight, vertex_weights_, vertices);
     fetch(extra_weights, extra_weights_, Offset{vertices} * columns.extra());
+    fetch(sparse.first, first_entries_, Offset{vertices} + 1);
+    fetch(sparse.entries, entries_, sparse.size);
+    fetch(sparse.norms, norms_, vertices);
     engine.memory().download_all(downloads);
   }
   /// Says in the call's notes if the graph leaves a device.
@@ -54,6 +57,9 @@ class HostLevel : public LevelView {
   std::vector<Weight> wide_;
   std::vector<Weight> vertex_weights_;
   std::vector<Weight> extra_weights_;
+  std::vector<Offset> first_entries_;
+  std::vector<engine::ColumnEntry> entries_;
+  std::vector<Weight> norms_;
 };
 
 }  // namespace commdet::methods

@@ -20,13 +20,19 @@ struct Dimensions {
   double threads = 1;
   /// Of vertex weights; see engine::Columns.
   double columns = 1;
+  /// Of the sparse columns.
+  double entries = 0;
 
+  /// Those of one level.
+  [[nodiscard]] double sparse_columns() const { return entries == 0 ? 0 : 24 * entries + 16 * vertices; }
   /// A device sums parallel arcs in hash tables with 1.5 slots for each arc.
   [[nodiscard]] double device_tables() const { return cuda ? 1.5 * arc_bytes * arcs : 0; }
   /// The arcs that a contraction writes, and its tables.
   [[nodiscard]] double contraction() const { return arc_bytes * arcs + device_tables(); }
   /// A contracted graph with its partitions.
-  [[nodiscard]] double level() const { return contraction() + (64 + 32 * columns) * vertices; }
+  [[nodiscard]] double level() const {
+    return contraction() + (64 + 32 * columns) * vertices + sparse_columns();
+  }
   /// A HostLevel.
   [[nodiscard]] double host_copy() const {
     return cuda ? arc_bytes * arcs + (8 + 8 * columns) * vertices : 0;

@@ -3,7 +3,7 @@
 #include <bit>
 #include <numeric>
 
-#include "graph/objective.hpp"
+#include "methods/multilayer.hpp"
 #include "runtime/vertex_error.hpp"
 
 namespace commdet::methods {
@@ -56,73 +56,6 @@ double repelling_weight(const Problem& problem, const Options& options) {
   return std::max(static_cast<double>(repelling), lightest);
 }
 
-void check_bipartite(Engine& engine, const Problem& problem) {
-  const HostColumns degrees = HostColumns::of(engine, problem.level);
-  for (Vertex v = 0; v < problem.level.vertices; ++v) {
-    if (degrees.values[0][v] != 0 && degrees.values[1][v] != 0) graph::refuse_both_sides(v);
-  }
-}
-
-Problem one_layer(Engine& engine, const GraphView& graph, const Options& options) {
-  Problem problem = engine.prepare(graph, options);
-  if (options.bipartite) check_bipartite(engine, problem);
-  problem.layer_totals = {problem.given_total()};
-  return problem;
-}
-
-/// A layer's modularity is its inside weight over its total, less a penalty. So its edges enter with the
-/// factor (layer weight / total), and its degrees with the root of that weight over the total.
-Problem several_layers(Engine& engine, std::span<const GraphView> graphs, const Options& options) {
-  const bool potts = options.objective == Objective::constant_potts;
-  std::vector<long double> totals;
-  std::vector<long double> factors;
-  std::vector<std::vector<double>> shares;
-  long double counted = 0;
-  for (std::size_t i = 0; i < graphs.size(); ++i) {
-    const Problem layer = graph::in_layer(i, [&] { return one_layer(engine, graphs[i], options); });
-    const long double weight = potts || layer.total != 0 ? graph::layer_weight(options, i) : 0;
-    totals.push_back(layer.given_total());
-    factors.push_back(potts || weight == 0 ? weight : weight / totals.back());
-    counted += weight;
-    if (potts || weight == 0) continue;
-    const auto scale = static_cast<double>(std::sqrt(weight) / layer.total);
-    for (const std::vector<Weight>& degrees : HostColumns::of(engine, layer.level).values) {
-      std::vector<double>& column = shares.emplace_back();
-      for (const Weight degree : degrees) column.push_back(static_cast<double>(degree) * scale);
-    }
-  }
-
-  // Modularity does not change with the scale of the weights, so the factors need not overflow.
-  const long double unit = potts || counted == 0 ? 1 : std::ranges::max(factors);
-  std::vector<engine::Ingredient> parts;
-  parts.reserve(graphs.size());
-  for (std::size_t i = 0; i < graphs.size(); ++i)
-    parts.push_back({graphs[i], {.base = static_cast<double>(factors[i] / unit)}});
-  engine::OwnedGraph blended = engine.blend(parts);
-  Options trusting = options;
-  trusting.check_symmetry = false;
-  Problem problem = engine.prepare(blended.view, trusting);
-  problem.offset_storage = std::move(blended.offsets);
-  problem.neighbour_storage = std::move(blended.neighbours);
-  problem.layer_totals = std::move(totals);
-  problem.exact = false;
-  if (potts) problem.pair_weight = static_cast<double>(counted);
-  if (shares.empty()) return problem;
-
-  problem.size_exponent = finest_size_exponent(problem);
-  problem.weighs_degrees = false;
-  const auto scale =
-      static_cast<double>(std::ldexp(problem.total / std::sqrt(counted), problem.size_exponent));
-  HostColumns columns{
-      {.penalised = static_cast<int>(shares.size()), .partner = problem.level.columns.partner}};
-  for (const std::vector<double>& share : shares) {
-    std::vector<Weight>& column = columns.values.emplace_back();
-    for (const double value : share) column.push_back(std::llround(value * scale));
-  }
-  columns.store(engine, problem.level);
-  return problem;
-}
-
 Weight cap_of(const Sizes& sizes, const Options& options) {
   const double limit = *options.max_size;
   const auto heaviest = std::ranges::max_element(options.vertex_weights);
@@ -159,7 +92,9 @@ void add_sizes(Engine& engine, Problem& problem, const Options& options) {
 
 Problem make_problem(Engine& engine, std::span<const GraphView> graphs, const Options& options) {
   const bool layered = graphs.size() > 1 || !options.layer_weights.empty();
-  Problem problem = layered ? several_layers(engine, graphs, options) : one_layer(engine, graphs[0], options);
+  Problem problem = !options.slice_of.empty() ? coupled_slices(engine, graphs[0], options)
+                    : layered                 ? several_layers(engine, graphs, options)
+                                              : one_layer(engine, graphs[0], options);
   if (options.max_size || !options.vertex_weights.empty()) add_sizes(engine, problem, options);
   problem.set_resolution(options.resolution);
   return problem;

@@ -2,6 +2,8 @@
 //
 //   direction, bipartite   two penalised columns, out- and in-degree, each multiplied by the other
 //   layers                 the edges of all in one graph, and each layer's degrees in columns of their own
+//   slices                 the same, with edges that couple the slices; methods/multilayer.hpp has both
+//   negative weights       columns for their degrees, which attract
 //   vertex weights         in place of the 1 in constant Potts
 //   a size limit           a capped column of ones, or of vertex weights
 #pragma once

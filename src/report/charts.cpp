@@ -61,7 +61,8 @@ void draw_quality(Markup& page, const Run& run) {
   const api::MethodInfo& method = api::info_of(run.options.method);
   const bool by_levels = !method.has(api::Feature::steps);
   const bool potts = run.options.objective == Objective::constant_potts;
-  if (by_levels && !run.options.layers.empty()) return;  // the report has only the first layer
+  // The report has only the first layer, and only the positive edges.
+  if (by_levels && (!run.options.layers.empty() || run.options.negative)) return;
   std::vector<double> by_level;
   for (std::size_t i = 0; by_levels && i < run.result.levels.size(); ++i) {
     if (run.stop.stop_requested()) throw Cancelled();

@@ -48,6 +48,8 @@ std::vector<std::vector<double>> nearness_of(const Digest& digest, const Scene& 
 
 }  // namespace
 
+std::span<const int> palette() { return kPalette; }
+
 std::vector<int> choose_colours(const Digest& digest, const Scene& scene) {
   std::vector<int> colours;
   for (const std::vector<double>& nearness : nearness_of(digest, scene)) {

@@ -56,7 +56,14 @@ std::vector<std::vector<Vertex>> rank_communities(const Result& result, Digest& 
 
 }  // namespace
 
-Digest digest_of(const Run& run) {
+PositiveEdges::PositiveEdges(const Run& run) : graph(run.graph) {
+  if (!run.options.negative) return;
+  std::visit([&](auto given) { weights_.assign(given.begin(), given.end()); }, graph.weights);
+  for (double& weight : weights_) weight = std::max(weight, 0.0);
+  graph.weights = std::span<const double>(weights_);
+}
+
+Digest digest_of(const Run& run, const GraphView& drawn) {
   Digest digest;
   for (const std::vector<Vertex>& members : rank_communities(run.result, digest)) {
     Community& community = digest.largest.emplace_back(Community{NAN, {members.front()}});
@@ -67,7 +74,7 @@ Digest digest_of(const Run& run) {
   Result homes;
   homes.labels = digest.home;
   Context context({.backend = Backend::cpu, .threads = run.threads});
-  const Tables tables = tabulate(context, run.graph, homes, {.check_symmetry = false}, {run.stop});
+  const Tables tables = tabulate(context, drawn, homes, {.check_symmetry = false}, {run.stop});
   const auto shown = static_cast<Vertex>(digest.largest.size());
   for (const CommunityRow& row : tables.communities) {
     if (row.community >= shown) break;
@@ -77,9 +84,9 @@ Digest digest_of(const Run& run) {
     community.closest = row.nearest;
   }
   digest.links = links_in(tables, shown);
-  for (Vertex v = 0; v < run.graph.vertices(); ++v)
-    for_each_arc(run.graph, v,
-                 [&](Vertex u, double /*weight*/) { digest.edges += run.graph.directed ? u != v : u < v; });
+  for (Vertex v = 0; v < drawn.vertices(); ++v)
+    for_each_arc(drawn, v,
+                 [&](Vertex u, double /*weight*/) { digest.edges += drawn.directed ? u != v : u < v; });
   return digest;
 }
 

@@ -37,7 +37,20 @@ struct Digest {
   std::vector<Link> links;
 };
 
-Digest digest_of(const Run& run);
+/// A run's graph, with the weight 0 in place of any negative one.
+class PositiveEdges {
+ public:
+  explicit PositiveEdges(const Run& run);
+  PositiveEdges(const PositiveEdges&) = delete;
+  PositiveEdges& operator=(const PositiveEdges&) = delete;
+
+  GraphView graph;
+
+ private:
+  std::vector<double> weights_;
+};
+
+Digest digest_of(const Run& run, const GraphView& drawn);
 
 /// From 0 to 1, even if both are 0 or a sum has overflowed.
 inline double share_of(double part, double whole) { return part < whole ? part / whole : part > 0 ? 1 : 0; }

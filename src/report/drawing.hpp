@@ -9,11 +9,15 @@ namespace commdet::report {
 /// For each of the largest communities, as 0xRRGGBB.
 std::vector<int> choose_colours(const Digest& digest, const Scene& scene);
 
+/// The colours that differ most come first.
+std::span<const int> palette();
+
 /// What the figures share.
 struct Sketch {
   const Run& run;
-  Digest digest = digest_of(run);
-  Scene scene = scene_of(run.graph, digest);
+  PositiveEdges drawn{run};
+  Digest digest = digest_of(run, drawn.graph);
+  Scene scene = scene_of(drawn.graph, digest);
   std::vector<int> colours = choose_colours(digest, scene);
 
   /// Of a community, by its rank.
@@ -25,6 +29,11 @@ struct Sketch {
 
 /// The graph coloured by community, or the graph of communities if it is large.
 void draw_graph(Markup& page, const Sketch& sketch);
+/// An alluvial diagram: the communities of each slice, and bands for the vertices that pass between them.
+void draw_flow(Markup& page, const Run& run, std::string_view attributes, std::string_view backdrop = {});
+constexpr int kFlowHeight = 460;
+/// That diagram with its heading, and a table of the communities through time.
+void write_slices(Markup& page, const Run& run);
 /// The result between chance and the bound.
 void draw_assessment(Markup& page, const Result& result);
 void draw_sizes(Markup& page, const Sketch& sketch);

@@ -16,6 +16,13 @@ std::string describe_settings(const Run& run) {
   if (options.bipartite) text += ", bipartite";
   if (!options.layers.empty())
     text += fmt::format(", {} layers of which this page shows the first", options.layers.size() + 1);
+  if (options.negative)
+    text += fmt::format(", {} negative weights, of which this page shows none",
+                        api::word_for(api::kNegatives, *options.negative));
+  if (!run.slice_names.empty()) {
+    text += fmt::format(", coupling {:g} to {}", options.coupling.value_or(1),
+                        options.couple == Couple::all ? "all slices" : "the next slice");
+  }
   if (options.min_size) text += fmt::format(", least size {}", *options.min_size);
   if (options.max_size) text += fmt::format(", size limit {:g}", *options.max_size);
   if (options.consensus) text += fmt::format(", consensus of {} runs", *options.consensus);
@@ -25,15 +32,13 @@ std::string describe_settings(const Run& run) {
                             api::word_for(api::kBackends, run.result.backend));
 }
 
-void write_summary(Markup& page, const Sketch& sketch) {
-  const Run& run = sketch.run;
+/// `counts` are the figures before the scores.
+void write_summary(Markup& page, const Run& run,
+                   std::initializer_list<std::pair<const char*, std::int64_t>> counts) {
   page.print("<p>{}, with commdet {}</p>\n", describe_settings(run), version());
   if (!run.reading.empty()) page.print("<p>Read as: {}.</p>\n", write::as_xml(run.reading));
   page.put("<dl>");
-  put_figure(page, "Vertices", counted(run.graph.vertices()));
-  put_figure(page, run.graph.directed && !run.options.bipartite ? "Arcs" : "Edges",
-             counted(sketch.digest.edges));
-  put_figure(page, "Communities", counted(std::ssize(sketch.digest.sizes)));
+  for (const auto& [term, count] : counts) put_figure(page, term, counted(count));
   put_figure(page, "Modularity", fmt::format("{:.4f}", run.result.modularity));
   if (run.options.objective == Objective::constant_potts)
     put_figure(page, "Constant Potts quality", fmt::format("{:g}", run.result.quality));
@@ -106,10 +111,25 @@ std::vector<std::string> describe_changes(const Changes& changes,
 }
 
 std::string page(const Run& run) {
-  const Sketch sketch{run};
   Markup html;
   open_page(html, "Communities of " + as_text(run.title));
-  write_summary(html, sketch);
+  if (!run.slice_names.empty()) {
+    write_summary(html, run,
+                  {{"Vertices", std::ssize(run.result.flexibility)},
+                   {"Slices", std::ssize(run.slice_names)},
+                   {"Communities", run.result.communities}});
+    write_slices(html, run);
+    html.put("</body></html>\n");
+    return html.text();
+  }
+  const Sketch sketch{run};
+  const bool arcs = run.graph.directed && !run.options.bipartite;
+  const char* edges =
+      run.options.negative ? (arcs ? "Positive arcs" : "Positive edges") : (arcs ? "Arcs" : "Edges");
+  write_summary(html, run,
+                {{"Vertices", run.graph.vertices()},
+                 {edges, sketch.digest.edges},
+                 {"Communities", std::ssize(sketch.digest.sizes)}});
   draw_assessment(html, run.result);
   write_changes(html, run);
   draw_graph(html, sketch);

@@ -204,23 +204,32 @@ void draw_graph(Markup& page, const Sketch& sketch) {
 }
 
 std::string picture(const Run& run) {
-  if (run.graph.vertices() == 0) return {};
+  constexpr std::string_view kAttributes =
+      R"(xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" style="max-width:960px;background:#fff")";
   Markup svg;
-  draw_scene(
-      svg, Sketch{run},
-      R"(xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" style="max-width:960px;background:#fff")");
+  if (!run.slice_names.empty()) {
+    draw_flow(svg, run, kAttributes);
+  } else if (run.graph.vertices() != 0) {
+    draw_scene(svg, Sketch{run}, kAttributes);
+  }
   return svg.text();
 }
 
 std::string figure(const Run& run) {
-  const Sketch sketch{run};
+  constexpr std::string_view kBackdrop = R"(<rect width="100%" height="100%" fill="#fff"/>)";
+  const auto attributes = [](auto height) {
+    return fmt::format(
+        R"(xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" width="{}" height="{}")",
+        Scene::kWidth, height);
+  };
   Markup svg;
   svg.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-  draw_scene(
-      svg, sketch,
-      fmt::format(R"(xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" width="{}" height="{}")",
-                  Scene::kWidth, sketch.scene.height),
-      R"(<rect width="100%" height="100%" fill="#fff"/>)");
+  if (!run.slice_names.empty()) {
+    draw_flow(svg, run, attributes(kFlowHeight), kBackdrop);
+  } else {
+    const Sketch sketch{run};
+    draw_scene(svg, sketch, attributes(sketch.scene.height), kBackdrop);
+  }
   return svg.text();
 }
 

@@ -13,7 +13,7 @@ namespace commdet::report {
 struct Run {
   /// What the graph is called.
   std::string title;
-  /// In host memory.
+  /// In host memory. Under Options::negative, only its positive edges are drawn.
   GraphView graph;
   std::function<std::string(Vertex)> name_of;
   /// The arrays that these borrow are not read.
@@ -29,12 +29,16 @@ struct Run {
   std::function<std::string(Vertex)> name_of_community = [](Vertex id) { return std::to_string(id); };
   /// With 0, all.
   int threads = 0;
+  /// If there are any: the options' slices and identities are read in place of the graph, and `name_of` takes
+  /// an identity.
+  std::span<const std::string> slice_names{};
 };
 
 /// This and the next two throw Cancelled, and InvalidInput for a faulty graph.
 std::string page(const Run& run);
 
-/// The page's drawing of the graph, which needs no style sheet. Empty for a graph with no vertices.
+/// The page's drawing of the graph or of the flow between slices, which needs no style sheet. Empty for a
+/// graph with no vertices.
 std::string picture(const Run& run);
 
 /// The same as a file of its own.

@@ -7,8 +7,8 @@ from commdet import _core
 from commdet._cluster import OPTIONS, ObjectiveOptions
 
 ROOT = Path(__file__).resolve().parents[2]
-# Python calls "device_labels" `out`, and works the last three out from `previous` and `previous_graph`.
-NOT_KEYWORDS = {"method", "device_labels", "departed", "previous_levels", "touched"}
+# Python calls "device_labels" `out`, and works the others out from `previous`, `previous_graph` and slices.
+NOT_KEYWORDS = {"method", "device_labels", "departed", "previous_levels", "touched", "slice_of", "identity"}
 
 
 def fields_of(text, start, pattern):
@@ -23,7 +23,7 @@ def test_each_field_of_the_struct_has_a_row():
 def test_each_row_is_a_typed_keyword():
     assert set(_core.options) - OPTIONS == NOT_KEYWORDS
     of_the_objective = {name for name, (_, scores, _) in _core.options.items() if scores}
-    assert of_the_objective == set(_core.options) & set(ObjectiveOptions.__annotations__)
+    assert of_the_objective - NOT_KEYWORDS == set(_core.options) & set(ObjectiveOptions.__annotations__)
 
 
 def test_the_keywords_for_ranks_are_those_that_serve_there():

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from commdet._arrays import MOST_VERTICES, refuse_missing, require_vector, whole_numbers
 from commdet._graph import Edges, Graph, Names, build, noted, quoted
-from commdet._inputs.reading import Reading
+from commdet._inputs.reading import Reading, why_unfit
 
 
 def checked_count(vertices: int) -> int:
@@ -30,9 +30,21 @@ def notes_on_rounding(ids: NDArray[Any]) -> list[str]:
     ]
 
 
+def are_fit(weights: NDArray[Any], reading: Reading) -> bool:
+    least, most = weights.min(initial=0), weights.max(initial=0)
+    return bool(np.isfinite(least) and np.isfinite(most) and (least >= 0 or reading.negative))
+
+
 def from_ends(ends: NDArray[Any], weights: Any, names: Names, reading: Reading) -> Graph:
     directed = bool(reading.directed)
-    rows = build(ends, weights if reading.weighted else None, len(names), directed, reading.threads)
+    rows = build(
+        ends,
+        weights if reading.weighted else None,
+        len(names),
+        directed,
+        reading.threads,
+        negative=reading.negative,
+    )
     return Graph(rows, names, directed)
 
 
@@ -83,8 +95,8 @@ def from_multigraph(pairs: Any, weights: list[Any], names: Names, arcs: bool, re
     values = np.ones(len(ends))
     if weights:
         values = np.array([1 if weight is None else weight for weight in weights])
-        if values.dtype.kind not in "biuf" or not 0 <= values.min() <= values.max() < np.inf:
-            _check_weights(ends, weights, names)
+        if values.dtype.kind not in "biuf" or not are_fit(values, reading):
+            _check_weights(ends, weights, names, reading)
     directed = arcs if reading.directed is None else reading.directed
     if not directed:
         ends.sort(axis=1)
@@ -93,13 +105,15 @@ def from_multigraph(pairs: Any, weights: list[Any], names: Names, arcs: bool, re
     return Graph(build(ends, values, len(names), directed, reading.threads), names, directed)
 
 
-def _check_weights(ends: NDArray[Any], weights: list[Any], names: Names) -> None:
+def _check_weights(ends: NDArray[Any], weights: list[Any], names: Names, reading: Reading) -> None:
     for (source, target), weight in zip(ends, weights, strict=True):
-        if weight is not None and not (isinstance(weight, Real | Decimal) and 0 <= float(weight) < np.inf):
+        if weight is not None and not (
+            isinstance(weight, Real | Decimal) and are_fit(np.array(float(weight)), reading)
+        ):
             fault = (
                 "which is text; convert it with float()"
                 if isinstance(weight, str)
-                else "but weights must be finite numbers and not negative"
+                else f"but {why_unfit(weight)}"
             )
             raise ValueError(
                 f"the edge from {quoted(names, source)} to {quoted(names, target)} has the weight "

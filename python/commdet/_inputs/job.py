@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from commdet._arrays import RawGraph, host_span, objects, real_numbers, require_vector
+from commdet._arrays import Labels, RawGraph, host_span, objects, real_numbers, require_vector
 from commdet._graph import (
     USUAL_WEIGHT,
     Edges,
@@ -29,13 +29,17 @@ from commdet._inputs.libraries import vertex_attribute
 from commdet._inputs.load import convert, on_host
 from commdet._inputs.names import positions
 from commdet._inputs.reading import Reading
+from commdet._inputs.slices import side_by_side, slice_labels
 from commdet._inputs.symmetry import symmetrise
 from commdet._inputs.updates import kept_graph, touched
 from commdet._inputs.vertex_tables import with_vertices
 from commdet._runtime.device import stream_handle
+from commdet._slices import Slices
 
 T = TypeVar("T")
-_READING = frozenset({"directed", "weight", "source", "target", "destination", "vertices"})
+_READING = frozenset(
+    {"directed", "weight", "source", "target", "destination", "vertices", "time", "window", "slices"}
+)
 _STEERING = frozenset({"initial", "fixed", "previous", "previous_graph", "vertex_weights", "layer_weights"})
 
 
@@ -48,6 +52,15 @@ class Job:
     """The settings that go by address."""
     community_names: dict[int, Any]
     previous_graph: Graph | None = None
+
+    def labels_for(self, given: Any, what: str) -> Labels:
+        """Only which of the graph's vertices share a label is kept."""
+        vertices = self.graphs[0].vertices
+        return (
+            slice_labels(vertices, given, what)
+            if isinstance(vertices, Slices)
+            else labels_for(vertices, given, what)
+        )
 
     def call(
         self, work: Callable[[RawGraph, dict[str, Any]], T], raw: Callable[[Graph], RawGraph] = raw_on_host
@@ -94,24 +107,33 @@ def _renumbered(graph: Graph, where: NDArray[np.intp], names: Names, stream: int
     return derived(graph, arrays=build(where[ends], weights, len(names), directed=True), vertices=names)
 
 
-def _with_layers(graph: Graph, layers: Any, reading: Reading) -> list[Graph]:
-    """Vertices are matched by name. Those that only a layer has come after the graph's own."""
-    if not isinstance(layers, Sequence) or isinstance(layers, str):
-        raise TypeError(f"layers must be a list of graphs, not a {type(layers).__name__}")
+def _placed(
+    graph: Graph, others: Any, reading: Reading, kind: str
+) -> tuple[Names, list[tuple[Graph, NDArray[np.intp]]], list[str]]:
+    """The names of all "layers" or "slices", each graph with the positions of its own among them, and notes.
+
+    Vertices are matched by name. Those that only a later graph has come after the first one's.
+    """
+    if not (isinstance(others, Sequence) or getattr(others, "ndim", 0) == 3) or isinstance(others, str):
+        raise TypeError(f"{kind} must be a list of graphs, not a {type(others).__name__}")
     names, notes, placed = graph.vertices, [], [(graph, np.arange(len(graph.vertices)))]
-    for index, given in enumerate(layers):
+    for index, given in enumerate(others):
         try:
             layer = given if isinstance(given, Graph) else convert(given, reading)
             where = positions(layer.vertices, names)
-            if hasattr(given, "tocsr") and len(where) != len(graph.vertices):
+            if kind == "layers" and hasattr(given, "tocsr") and len(where) != len(graph.vertices):
                 raise ValueError(f"it has {len(where)} vertices, and the graph has {len(graph.vertices)}")
-            if len(where) and len(names) and (where < 0).all():
+            # A slice may be all new, but hardly with names of another kind.
+            strange = len(where) and len(names) and (where < 0).all()
+            if strange and (
+                kind == "layers" or isinstance(names[0], str) != isinstance(layer.vertices[0], str)
+            ):
                 raise ValueError(
                     f"it shares no vertex with the graph; it has names such as {quoted(layer.vertices, 0)}, "
                     f"and the graph such as {quoted(names, 0)}"
                 )
         except ValueError as error:
-            raise ValueError(f"layers[{index}]: {error}") from None
+            raise ValueError(f"{kind}[{index}]: {error}") from None
         if (new := np.flatnonzero(where < 0)).size:
             where[new] = len(names) + np.arange(new.size)
             names = as_list(names) + objects(as_list(layer.vertices))[new].tolist()
@@ -120,6 +142,18 @@ def _with_layers(graph: Graph, layers: Any, reading: Reading) -> list[Graph]:
                 f"starting with {quoted(layer.vertices, new[0])}"
             )
         placed.append((layer, where))
+    return names, placed, notes
+
+
+def _with_slices(graph: Graph, slices: Any, reading: Reading) -> Graph:
+    names, placed, _ = _placed(graph, slices, reading, "slices")
+    told = [f"slices[{index}]: {note}" for index, (each, _) in enumerate(placed[1:]) for note in each._notes]
+    whole = side_by_side([(on_host(each, reading.stream), where) for each, where in placed], names)
+    return derived(whole, notes=(*graph._notes, *told))
+
+
+def _with_layers(graph: Graph, layers: Any, reading: Reading) -> list[Graph]:
+    names, placed, notes = _placed(graph, layers, reading, "layers")
     graphs = [_renumbered(each, where, names, reading.stream) for each, where in placed]
     # The library takes layers as rows, and a table of edges on a device has none yet.
     graphs[1:] = [
@@ -130,8 +164,19 @@ def _with_layers(graph: Graph, layers: Any, reading: Reading) -> list[Graph]:
     return graphs
 
 
+def _check_slices(settings: Mapping[str, Any]) -> None:
+    """Refuses what would be read for each vertex, and so not fit slices."""
+    given = {key for key, value in settings.items() if value is not None and value is not False}
+    if {"slices", "time"} <= given:
+        raise ValueError("`slices` and `time` both give the slices; choose one")
+    refused = given & {"layers", "bipartite", "vertices", "vertex_weights", "fixed", "previous", "out"}
+    if refused and given & {"slices", "time"}:
+        raise ValueError(f"slices cannot be combined with `{min(refused)}`")
+
+
 def _graphs(given: Any, settings: dict[str, Any]) -> list[Graph]:
     """Takes the options that say how to read them out of `settings`."""
+    _check_slices(settings)
     layers, sides = settings.pop("layers", None), settings.get("bipartite")
     if isinstance(given, Graph) and layers is None and sides is None and _READING.isdisjoint(settings):
         return [given]
@@ -141,7 +186,8 @@ def _graphs(given: Any, settings: dict[str, Any]) -> list[Graph]:
         *(settings.pop(key, None) for key in ("source", "target", "destination")),
         threads=settings.get("threads"),
         stream=settings.get("stream", 0),
-    )
+        negative=settings.get("negative"),
+    ).timed(settings.pop("time", None), settings.pop("window", None))
     if sides is not None:
         sides = sides_of(given, sides)
         settings["bipartite"] = sides is not False
@@ -150,6 +196,8 @@ def _graphs(given: Any, settings: dict[str, Any]) -> list[Graph]:
         elif sides is not False:
             reading = reading._replace(directed=None if isinstance(given, Graph) else False)
     graph = convert(given, reading)
+    if (slices := settings.pop("slices", None)) is not None:
+        graph = _with_slices(graph, slices, reading)
     if (vertices := settings.pop("vertices", None)) is not None:
         graph = with_vertices(on_host(graph, reading.stream), vertices)
     graphs = [graph] if layers is None else _with_layers(graph, layers, reading)
@@ -199,7 +247,7 @@ def _add_kept_labels(job: Job, options: Mapping[str, Any]) -> None:
 def _add_arrays(job: Job, given: Any, options: Mapping[str, Any]) -> None:
     settings, vertices = job.settings, job.graphs[0].vertices
     if (initial := settings.pop("initial", None)) is not None:
-        job.arrays["initial"] = labels_for(vertices, initial, "the initial labels")
+        job.arrays["initial"] = job.labels_for(initial, "the initial labels")
     _add_kept_labels(job, options)
     if (weights := settings.pop("vertex_weights", None)) is not None:
         weights = vertex_attribute(given, weights) if isinstance(weights, str) else weights
@@ -233,6 +281,8 @@ def settings_of(method: str, options: Mapping[str, Any], known: frozenset[str]) 
 def prepare(given: Any, method: str, options: Mapping[str, Any], known: frozenset[str]) -> Job:
     settings = settings_of(method, options, known)
     job = Job(_graphs(given, settings), settings, {}, {})
+    if isinstance(slices := job.graphs[0].vertices, Slices):
+        job.arrays |= {"identity": slices.identity, "slice_of": slices.slice_of}
     if not _STEERING.isdisjoint(settings):
         _add_arrays(job, given, options)
     return job

@@ -22,7 +22,7 @@ from commdet._arrays import (
 from commdet._graph import Names, as_list, quoted
 from commdet._inputs.names import positions
 from commdet._inputs.vertex_tables import Listed, is_frame, read_labels
-from commdet._partition import Partition
+from commdet._partition import Partition, flattened
 
 _MOST_ID = 2**31 - 1
 _GROUP = set, frozenset, list, tuple, range, np.ndarray
@@ -39,7 +39,7 @@ def named(vertices: Names, given: Any, what: str, partial: bool) -> tuple[Names 
     if isinstance(given, Listed):
         return given.names, given.values
     if isinstance(given, Partition):
-        return given.vertices, given.labels
+        return (given.vertices, given.labels) if given.slices is None else flattened(given)[::-1]
     if isinstance(given, Mapping):
         return list(given), objects(given.values())
     if is_a(given, "igraph", "Clustering"):

@@ -59,7 +59,7 @@ def on_host(graph: Graph, stream: int = 0) -> Graph:
     arrays = _downloaded(graph._arrays, stream)
     if isinstance(arrays, Edges):
         arrays = replace(arrays, vertices=len(graph.vertices))
-    return derived(graph, arrays=_from_host_arrays(arrays, Reading(graph.directed))._arrays)
+    return derived(graph, arrays=_from_host_arrays(arrays, Reading(graph.directed, negative=True))._arrays)
 
 
 def _from_sparse(matrix: Any, reading: Reading) -> Graph:
@@ -104,7 +104,7 @@ def convert(graph: Any, reading: Reading) -> Graph:
         if is_table(graph) and not isinstance(graph, Partition):
             return from_table(graph, reading)
     if reading.names_ends:
-        raise ValueError(f"a {kind} has no named columns, so it takes no `source` or `target`")
+        raise ValueError(f"a {kind} has no named columns, so it takes no `source` or `target`, and no `time`")
     is_array = is_sparse or hasattr(graph, "__array__") or is_on_device(graph)
     notes: list[str] = []
     if not is_array:
@@ -135,6 +135,7 @@ def load(
     target: Any = None,
     destination: Any = None,
     vertices: Any = None,
+    negative: bool = False,
     threads: int = 0,
 ) -> Graph:
     """Converts anything that `cluster` takes, so that several calls need not each do so.
@@ -143,6 +144,9 @@ def load(
     cuGraph calls `destination`, name the columns of a table or a file. `directed` defaults to what a graph
     object says, and else to undirected; False also adds a matrix that is not symmetric to its transpose.
     `vertices` is a list, a frame or a file of names; those that the graph lacks are added without edges.
+    `negative` accepts negative weights, for calls that are given that option.
     """
-    loaded = convert(graph, Reading.of(directed, weight, source, target, destination, threads=threads))
+    loaded = convert(
+        graph, Reading.of(directed, weight, source, target, destination, threads=threads, negative=negative)
+    )
     return loaded if vertices is None else with_vertices(on_host(loaded), vertices)

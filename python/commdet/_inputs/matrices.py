@@ -1,7 +1,7 @@
 """Graphs from sparse matrices, and from dense arrays, which hold either a matrix or edges."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +29,8 @@ from commdet._graph import (
     quoted,
     rows_of,
 )
-from commdet._inputs.edges import checked_count, from_names, from_positions, notes_on_rounding
-from commdet._inputs.reading import Reading, with_keywords
+from commdet._inputs.edges import are_fit, checked_count, from_names, from_positions, notes_on_rounding
+from commdet._inputs.reading import Reading, why_unfit, with_keywords
 
 _AS_MATRIX = "pass scipy.sparse.csr_array(array)"
 
@@ -89,39 +89,52 @@ def _two_sided(graph: Graph, columns: int) -> Graph:
     return noted(Graph(Csr(offsets, rows.neighbours + np.int32(size), rows.weights), vertices, True), notes)
 
 
-def from_dense(matrix: NDArray[Any], reading: Reading, names: Names | None = None) -> Graph:
-    """Unless `reading` says whether it is directed, one that is not symmetric is read as in a file."""
-    matrix, notes = real_numbers(matrix, "the entries of a matrix"), []
-    present = matrix != 0
-    if not reading.bipartite and (blank := np.flatnonzero(~np.isfinite(matrix.diagonal()))).size:
+def _present_in(matrix: NDArray[Any], reading: Reading, notes: list[str]) -> NDArray[np.bool_]:
+    """Which entries are edges."""
+    present: NDArray[np.bool_] = matrix != 0
+    if reading.bipartite:
+        return present
+    if reading.negative and (note := _core.note_on_self_similarity(matrix.diagonal().astype(np.float64))):
+        np.fill_diagonal(present, False)
+        notes.append(note)
+    elif (blank := np.flatnonzero(~np.isfinite(matrix.diagonal()))).size:
         present[blank, blank] = False
         notes.append("entries on the diagonal that are infinite or NaN were taken as no loop")
+    return present
+
+
+def _refuse_entries(
+    matrix: NDArray[Any], present: NDArray[np.bool_], reading: Reading, names: Names | None
+) -> NoReturn:
+    fit = np.isfinite(matrix) & ((matrix > 0) | reading.negative) if reading.weighted else ~np.isnan(matrix)
+    row, column = np.argwhere(present & ~fit)[0]
+    known = range(max(matrix.shape)) if names is None or reading.bipartite else names
+    raise ValueError(
+        f"the entry [{quoted(known, row)}, {quoted(known, column)}] of the adjacency matrix is "
+        f"{matrix[row, column]:.12g}; {why_unfit(matrix[row, column])}"
+    )
+
+
+def from_dense(matrix: NDArray[Any], reading: Reading, names: Names | None = None) -> Graph:
+    """Unless `reading` says whether it is directed, one that is not symmetric is read as in a file."""
+    matrix = real_numbers(matrix, "the entries of a matrix")
+    notes: list[str] = []
+    present = _present_in(matrix, reading, notes)
     weights = matrix[present]
-    fit = np.isfinite(weights) & (weights > 0) if reading.weighted else ~np.isnan(weights)
-    rows, columns = np.nonzero(present)
-    if not fit.all():
-        at, known = fit.argmin(), range(max(matrix.shape)) if names is None or reading.bipartite else names
-        raise ValueError(
-            f"the entry [{quoted(known, rows[at])}, {quoted(known, columns[at])}] of the adjacency matrix is "
-            f"{weights[at]:.12g}; weights must be finite and not negative"
-        )
-    compared = matrix if reading.weighted else present
-    if (
-        reading.directed is None
-        and not reading.bipartite
-        and not np.array_equal(compared, compared.T, equal_nan=True)
-    ):
-        entries = weights.astype(np.float64) if reading.weighted else np.ones(len(weights))
-        found, told = _core.undirected_rows(
-            len(matrix), np.column_stack((rows, columns)).astype(np.int32), entries
-        )
+    if not (are_fit(weights, reading) if reading.weighted else not np.isnan(weights).any()):
+        _refuse_entries(matrix, present, reading, names)
+    if not reading.weighted:
+        weights = np.ones(len(weights), np.float32)
+    offsets = np.concatenate([[0], np.cumsum(np.count_nonzero(present, axis=1))], dtype=np.int64)
+    columns = np.broadcast_to(np.arange(matrix.shape[1], dtype=np.int32), matrix.shape)[present]
+    rows = Csr(offsets, columns, weights)
+    if reading.directed is None and not reading.bipartite and not _core.even_out(offsets, columns, weights):
+        found, told = _core.undirected_rows(len(matrix), *arcs_of(rows))
         graph = Graph(rows_of(*found), range(len(matrix)), False)
         notes += map(with_keywords, told)
-        if told:
-            graph._reading = describe_reading(graph).replace("undirected", "arcs read as undirected")
+        graph._reading = describe_reading(graph).replace("undirected", "arcs read as undirected")
     else:
-        offsets = np.concatenate([[0], np.cumsum(present.sum(axis=1))])
-        graph = from_matrix(Csr(offsets, columns.astype(np.int32), weights), matrix.shape[1], reading)
+        graph = from_matrix(rows, matrix.shape[1], reading)
     if names is not None and len(names) == len(graph.vertices):
         graph._vertices = names
     return noted(graph, notes)

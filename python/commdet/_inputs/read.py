@@ -10,6 +10,7 @@ from commdet._inputs.archives import from_archive
 from commdet._inputs.reading import Reading, encoded_path, with_keywords
 from commdet._inputs.vertex_tables import with_vertices
 from commdet._runtime.calls import interruptibly
+from commdet._slices import Slices
 
 
 def from_path(path: str | os.PathLike[str], reading: Reading, **layout: Any) -> Graph:
@@ -26,18 +27,26 @@ def from_path(path: str | os.PathLike[str], reading: Reading, **layout: Any) -> 
         "source": None if reading.source is None else str(reading.source),
         "target": None if reading.target is None else str(reading.target),
         "weight": str(reading.weight) if reading.names_weights else None,
+        "negative": reading.negative,
+        "time": None if reading.time is None else str(reading.time),
+        "window": reading.window,
         "threads": reading.threads,
         **layout,
     }
     try:
-        rows, vertices, notes, how = interruptibly(
+        rows, vertices, notes, how, slices = interruptibly(
             lambda stop: _core.read(encoded_path(file), settings, stop)
         )
     except ValueError as error:
         raise ValueError(with_keywords(str(error))) from None
     notes = [with_keywords(note) for note in notes]
     tell(notes)
-    graph = Graph(rows_of(*rows), vertices, bool(reading.directed), notes)
+    graph = Graph(
+        rows_of(*rows),
+        vertices if reading.time is None else Slices(vertices, *slices),
+        bool(reading.directed),
+        notes,
+    )
     return derived(graph, title=file.name, reading=how)
 
 
@@ -56,12 +65,13 @@ def read(
     encoding: str | None = None,
     names: Literal["id", "label"] | None = None,
     vertices: Any = None,
+    negative: bool = False,
     threads: int = 0,
 ) -> Graph:
     """Reads a file as `commdet-gpu` does. A column is a name in the header, or a number from 1.
 
     It also reads Parquet, folders of it, Feather, `.npy` and `.npz` files, which take none of the options for
-    text. `vertices` is as for `load`.
+    text. `vertices` and `negative` are as for `load`.
     """
     layout = {
         "format": None if format == "auto" else format,
@@ -73,5 +83,7 @@ def read(
         "names": names,
     }
     given = {key: value for key, value in layout.items() if value is not None}
-    graph = from_path(path, Reading.of(directed, weight, source, target, threads=threads), **given)
+    graph = from_path(
+        path, Reading.of(directed, weight, source, target, threads=threads, negative=negative), **given
+    )
     return graph if vertices is None else with_vertices(graph, vertices)

@@ -3,13 +3,20 @@
 import operator
 import os
 import re
-from collections.abc import Sized
+from collections.abc import Hashable, Sized
+from datetime import timedelta
+from numbers import Real
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from commdet._graph import USUAL_WEIGHT
 
 _KEYWORDS = {
-    **{name: f"`{name}`" for name in ("encoding", "format", "names", "separator")},
+    **{
+        name: f"`{name}`"
+        for name in ("encoding", "format", "names", "negative", "separator", "time", "window")
+    },
     **{f"{name}-column": f"`{name}`" for name in ("source", "target", "weight")},
     "bipartite": "bipartite=True",
     "decimal-comma": "decimal_comma=True",
@@ -48,6 +55,11 @@ class Reading(NamedTuple):
     stream: int = 0
     bipartite: bool = False
     """A matrix has a row for each vertex of one side, and a column for each of the other."""
+    negative: bool = False
+    """Weights may be."""
+    time: Any = None
+    """The column that makes slices, with the width of each as the tool's --window takes it."""
+    window: str = ""
 
     @classmethod
     def of(
@@ -60,6 +72,7 @@ class Reading(NamedTuple):
         *,
         threads: int | None = 0,
         stream: int = 0,
+        negative: object = None,
     ) -> Self:
         if isinstance(weight, bool):
             raise TypeError("`weight` is a name, or None to ignore weights")
@@ -78,7 +91,20 @@ class Reading(NamedTuple):
             destination if target is None else target,
             operator.index(threads or 0),
             stream,
+            negative=bool(negative),
         )
+
+    def timed(self, time: Any, window: Any) -> Self:
+        """`window` is a number, a text such as "1d", or a time delta."""
+        if time is None and window is not None:
+            raise ValueError("`window` needs `time`")
+        if not isinstance(time, Hashable):
+            raise TypeError(f"`time` is the name of a column, not a {type(time).__name__}")
+        if isinstance(window, np.timedelta64):
+            window = f"{window / np.timedelta64(1, 's')}s"
+        elif isinstance(window, timedelta):
+            window = f"{window.total_seconds()}s"
+        return self._replace(time=time, window="" if window is None else str(window))
 
     @property
     def weighted(self) -> bool:
@@ -90,4 +116,11 @@ class Reading(NamedTuple):
 
     @property
     def names_ends(self) -> bool:
-        return self.source is not None or self.target is not None
+        """Or the time, which also shows the input to be a table of edges."""
+        return self.source is not None or self.target is not None or self.time is not None
+
+
+def why_unfit(weight: Any) -> str:
+    """The end of a message on a weight that is refused."""
+    remedy = ", unless `negative` is given" * bool(isinstance(weight, Real) and -np.inf < float(weight) < 0)
+    return f"weights must be finite numbers and not negative{remedy}"

@@ -30,7 +30,7 @@ def symmetrise(graph: Graph) -> None:
     keys = np.array([size, 1], np.int64)
     entries = np.zeros(len(sums))
     entries[np.searchsorted(pairs @ keys, ends @ keys)] = weights
-    uneven = np.flatnonzero(abs(2 * entries - sums) > _rounding(weights, sums / 2))
+    uneven = np.flatnonzero(abs(2 * entries - sums) > _rounding(abs(weights), abs(sums) / 2))
     if uneven.size and not graph._adds_transpose:
         at = uneven[0]
         row, column = (quoted(graph.vertices, end) for end in pairs[at])

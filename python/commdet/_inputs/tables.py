@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from commdet import _core
 from commdet._arrays import objects
-from commdet._graph import Graph, as_list, derived, describe_reading, noted, quoted
+from commdet._graph import Graph, Names, arcs_of, as_list, derived, describe_reading, host_rows, noted, quoted
 from commdet._inputs.edges import from_ends, notes_on_rounding, numbered
 from commdet._inputs.frames import Arrays, Column, Table, opened
 from commdet._inputs.matrices import from_dense
 from commdet._inputs.reading import Reading, text_of, with_keywords
+from commdet._slices import Slices
 
 _MOST_SAMPLED_CELLS = 2**18
 
@@ -61,11 +62,11 @@ def _joined(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     return np.concatenate([first, second], dtype=None if len(kinds) == 1 else object)
 
 
-def _weights_in(table: Table, index: int, rows: NDArray[np.bool_]) -> NDArray[np.float64]:
-    def refuse(row: int, fault: str) -> ValueError:
+def _weights_in(table: Table, index: int, rows: NDArray[np.bool_], negative: bool) -> NDArray[np.float64]:
+    def refuse(row: int, fault: str, remedy: str = "") -> ValueError:
         return ValueError(
             f"the weight column {table.headings[index]!r} {fault} in row {quoted(table.rows, row)}; "
-            "weight=None ignores weights"
+            f"weight=None ignores weights{remedy}"
         )
 
     values, present = table.column(index)
@@ -79,8 +80,10 @@ def _weights_in(table: Table, index: int, rows: NDArray[np.bool_]) -> NDArray[np
             except (TypeError, ValueError):
                 raise refuse(row, f"holds {value!r}, which is no number,") from None
     weights = values.astype(np.float64, copy=False)
-    if not (fit := np.isfinite(weights) & (weights >= 0)).all():
-        raise refuse(places[fit.argmin()], "is negative" if weights[fit.argmin()] < 0 else "is not finite")
+    if not (finite := np.isfinite(weights)).all():
+        raise refuse(places[finite.argmin()], "is not finite")
+    if not negative and (below := weights < 0).any():
+        raise refuse(places[below.argmax()], "is negative", ", and `negative` accepts negative ones")
     return weights
 
 
@@ -99,13 +102,39 @@ def _ends_in_names(table: Table, names: int, interactions: int | None) -> tuple[
     return Column(sources, present), Column(targets, present)
 
 
+def _by_time(
+    table: Table, reading: Reading, rows: NDArray[np.bool_], ends: NDArray[Any], names: Names
+) -> tuple[NDArray[Any], Slices, list[str]]:
+    """Gives each end of the edges in these rows a vertex in its edge's slice."""
+    values, present = table.column(_index_of(table, reading.time))
+    if (missing := rows & ~present).any():
+        raise ValueError(
+            f"the column {reading.time!r} has no time in row {quoted(table.rows, int(missing.argmax()))}"
+        )
+    times, time_of = numbered(values[rows[present]])
+    texts = [text_of(time) for time in times]
+    try:
+        ends, slices, notes = _core.separate_by_time(
+            len(names), ends.astype(np.int32), time_of.astype(np.int32), texts, reading.window
+        )
+    except ValueError as error:
+        raise ValueError(with_keywords(str(error))) from None
+    return ends, Slices(names, *slices), list(map(with_keywords, notes))
+
+
+def _count_edges(graph: Graph) -> int:
+    ends, _ = arcs_of(host_rows(graph))
+    return len(ends) if graph.directed else int((ends[:, 0] <= ends[:, 1]).sum())
+
+
 def _from_edge_table(table: Table, sample: list[list[str]], reading: Reading) -> Graph:
-    wanted = reading.source, reading.target, reading.weight if reading.names_weights else None
+    wanted = reading.source, reading.target, reading.weight if reading.names_weights else None, reading.time
     source, target, weight, interaction, notes = _core.choose_columns(
         list(map(text_of, table.headings)),
         sample,
         [None if name is None else _index_of(table, name) for name in wanted],
         not reading.weighted,
+        reading.negative,
     )
     given = (
         _ends_in_names(table, source, interaction)
@@ -131,7 +160,20 @@ def _from_edge_table(table: Table, sample: list[list[str]], reading: Reading) ->
         if count := int(rows.sum()):
             more = f"; the same goes for {count - 1} more" * (count > 1)
             notes.append(f"row {quoted(table.rows, int(rows.argmax()))} {fate}{more}")
-    graph = from_ends(ends, None if weight is None else _weights_in(table, weight, edges), names, reading)
+    vertices = names
+    if reading.time is not None:
+        if (half := sources.present != targets.present).any():
+            raise ValueError(
+                f"a row with a time needs both ends, and row {quoted(table.rows, int(half.argmax()))} has one"
+            )
+        ends, vertices, told = _by_time(table, reading, edges, ends, names)
+        notes += told
+    weights = None if weight is None else _weights_in(table, weight, edges, reading.negative)
+    graph = from_ends(ends, weights, vertices, reading)
+    if reading.time is not None and weights is None and _count_edges(graph) < len(ends):
+        notes.append(
+            "rows that repeat an edge of their slice count once, unless a column of weights adds them up"
+        )
     graph._reading = describe_reading(
         graph, [table.headings[at] for at in (source, target, weight) if at is not None]
     )

@@ -37,6 +37,7 @@ read::Options options_for_reader(const ReadOptions& given) {
           .directed = given.directed || given.bipartite,
           .unweighted = given.unweighted,
           .bipartite = given.bipartite,
+          .negative = given.negative,
           .encoding = given.encoding,
           .decimal_comma = given.decimal_comma,
           .naming = given.names.empty() ? read::Naming::usual

@@ -22,7 +22,7 @@ OwnedGraph reweight(Device& device, const GraphView& graph, const Reweighting& r
   const RawWeights raw(graph);
   auto* weights = allocate_array<double>(device, result.weights, rows.arcs);
   device.for_each_arc(rows, [=] COMMDET_STEP(Vertex v, Offset arc) {
-    weights[arc] = raw[arc] * rule.factor(v, rows.heads[arc]);
+    weights[arc] = rule.applied_to(raw[arc], rule.factor(v, rows.heads[arc]));
   });
   result.view.weights = std::span<const double>(weights, rows.arcs);
   return result;

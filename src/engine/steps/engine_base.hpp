@@ -28,15 +28,20 @@ class EngineBase : public Engine {
 
   SweepCounts move(const LevelView& level, Partition& partition, const MoveRules& rules,
                    const runtime::Monitor& monitor) final {
-    return level.is_shard() ? peers_->move(level, partition, rules)
-                            : move_here(level, partition, rules, monitor);
+    if (level.is_shard()) return peers_->move(level, partition, rules);
+    partition.sparse_volumes = sum_sparse_volumes(device_, level, partition.labels.data(), TableUse::moving);
+    const SweepCounts counts = move_here(level, partition, rules, monitor);
+    partition.sparse_volumes = {};
+    return counts;
   }
   Partition refine(const LevelView& level, Partition& partition, const RefineRules& rules) final {
     return level.is_shard() ? peers_->refine(level, partition, rules) : refine_here(level, partition, rules);
   }
   Level contract(const Problem& problem, const LevelView& level, const Partition& groups) final {
-    return level.is_shard() ? peers_->contract(problem, level, groups)
-                            : contract_here(level, groups, problem.needs_wide_weights(level, groups));
+    if (level.is_shard()) return peers_->contract(problem, level, groups);
+    Level coarse = contract_here(level, groups, problem.needs_wide_weights(level, groups));
+    contract_sparse_columns(device_, coarse, level, groups);
+    return coarse;
   }
 
   Partition singletons(const LevelView& level) final { return engine::singletons(device_, level); }
@@ -47,8 +52,9 @@ class EngineBase : public Engine {
   Vertex rank_by_size(Buffer<Vertex>& labels, Vertex bound) final {
     return engine::rank_by_size(device_, labels, bound);
   }
-  Score score(const GraphView& graph, long double total, const Vertex* labels, Vertex communities) final {
-    return engine::score(device_, graph, total, labels, communities, peers_);
+  Score score(const GraphView& graph, graph::Sign sign, long double total, const Vertex* labels,
+              Vertex communities) final {
+    return engine::score(device_, graph, sign, total, labels, communities, peers_);
   }
   OwnedGraph blend(std::span<const Ingredient> parts) final { return engine::blend(device_, parts); }
   Problem prepare(const GraphView& graph, const Options& options) final {

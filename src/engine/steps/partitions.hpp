@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/peers.hpp"
+#include "engine/steps/sparse_volumes.hpp"
 
 namespace commdet::engine {
 
@@ -18,6 +19,7 @@ inline Buffer<Weight> carry_volumes(MemorySpace& space, const Weight* from, std:
 inline void adopt_volumes(MemorySpace& space, Level& coarse, const LevelView& fine, const Partition& groups) {
   const Vertex n = coarse.vertices;
   coarse.columns = fine.columns;
+  coarse.is_signed = fine.is_signed;
   coarse.vertex_weight_storage = carry_volumes(space, groups.volume.data(), n, n);
   coarse.extra_weight_storage = carry_volumes(space, groups.extra_volumes.data(), n, n, fine.columns.extra());
   coarse.view_weights();
@@ -36,6 +38,14 @@ Partition singletons(Device& device, const LevelView& level) {
   const Vertex n = level.vertices;
   return {identity(device, n), carry_volumes(device, level.vertex_weight, n, n),
           carry_volumes(device, level.extra_weights, n, n, level.columns.extra()), n};
+}
+
+/// The singletons from which refinement starts.
+template <class Device>
+Partition first_groups(Device& device, const LevelView& level) {
+  Partition groups = singletons(device, level);
+  groups.sparse_volumes = sum_sparse_volumes(device, level, groups.labels.data(), TableUse::refining);
+  return groups;
 }
 
 /// Adds every vertex's weights to the volumes of its community.
@@ -106,6 +116,7 @@ struct Compaction {
   void finish(Partition& partition) {
     partition.volume = std::move(volume);
     partition.extra_volumes = std::move(extra_volumes);
+    partition.sparse_volumes = {};
   }
 };
 
@@ -113,31 +124,53 @@ struct VolumeSums {
   /// Of column 0.
   std::uint64_t total = 0;
   /// See Terms.
-  __uint128_t squares = 0;
+  __int128_t squares = 0;
 };
 
-/// Every label is below `communities`.
+/// A product of volumes can pass 64 bits, so its bits 0-31, 32-63 and 64 up are summed apart. A negative one
+/// is in two's complement.
+COMMDET_SHARED Summary summary_of_product(__uint128_t product) {
+  Summary one;
+  one.sum = static_cast<std::uint32_t>(product);
+  one.count = static_cast<std::uint32_t>(product >> 32);
+  one.carry = static_cast<std::uint64_t>(product >> 64);
+  return one;
+}
+inline __int128_t sum_of_products(const Summary& all) {
+  return static_cast<__int128_t>(all.sum + (__uint128_t{all.count} << 32) + (__uint128_t{all.carry} << 64));
+}
+
+/// In the dense columns. Every label is below `communities`.
 template <class Device>
 VolumeSums sum_volumes(Device& device, const LevelView& level, const PartitionView& partition,
                        Vertex communities) {
   const Columns columns = level.columns;
-  // A product of volumes can pass 64 bits, so its bits 0-31, 32-63 and 64 up are summed apart.
   const Summary products = device.summarise(communities, [=] COMMDET_STEP(Offset c) {
-    __uint128_t product = 0;
+    __uint128_t sum = 0;
     COMMDET_NO_UNROLL
     for (int k = 0; k < columns.penalised; ++k) {
-      product += static_cast<__uint128_t>(partition.volume_of(columns, c, k)) *
-                 static_cast<std::uint64_t>(partition.volume_of(columns, c, k ^ columns.partner));
+      const __uint128_t product = product_of(partition.volume_of(columns, c, k),
+                                             partition.volume_of(columns, c, k ^ columns.partner));
+      sum += k < columns.repelling() ? product : -product;
     }
-    Summary one;
-    one.sum = static_cast<std::uint32_t>(product);
-    one.count = static_cast<std::uint32_t>(product >> 32);
-    one.carry = static_cast<std::uint64_t>(product >> 64);
+    Summary one = summary_of_product(sum);
     one.total = static_cast<std::uint64_t>(partition.volume[c]);
     return one;
   });
-  return {products.total,
-          products.sum + (__uint128_t{products.count} << 32) + (__uint128_t{products.carry} << 64)};
+  return {products.total, sum_of_products(products)};
+}
+
+template <class Device>
+__int128_t sparse_squares(Device& device, const LevelView& level, const Vertex* labels) {
+  const Buffer<VolumeSlot> slots = sum_sparse_volumes(device, level, labels, TableUse::reading);
+  const VolumeTable table = table_in(slots);
+  const int partner = level.sparse.partner;
+  return sum_of_products(device.summarise(table.size, [=] COMMDET_STEP(Offset at) {
+    const VolumeSlot slot = table.slots[at];
+    if (slot.key == 0) return Summary();
+    return summary_of_product(
+        product_of(slot.volume, table.volume(slot.community(), slot.column() ^ partner)));
+  }));
 }
 
 template <class Device>
@@ -148,8 +181,9 @@ Terms terms(Device& device, const LevelView& level, const Partition& partition, 
     one.sum = static_cast<std::uint64_t>(level.weight(arc)) * (labels[v] != labels[level.heads[arc]] ? 1 : 0);
     return one;
   });
-  return {static_cast<Weight>(merged(peers, cut).sum / 2),
-          sum_volumes(device, level, partition.view(), level.vertices).squares};
+  return {static_cast<Weight>(merged(peers, cut).sum) / 2,
+          level.sparse.present() ? sparse_squares(device, level, labels)
+                                 : sum_volumes(device, level, partition.view(), level.vertices).squares};
 }
 
 template <class Device>

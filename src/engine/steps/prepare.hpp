@@ -66,8 +66,8 @@ Summary survey_degrees(Device& device, const LevelView& level) {
 }
 
 /// Writes new rows without loops and zero weights; with `mirror`, each arc goes into both its rows.
-template <class Device>
-void rebuild_rows(Device& device, Level& level, const FixedPoint& weights, bool mirror, bool weighted,
+template <class Device, class Weights>
+void rebuild_rows(Device& device, Level& level, const Weights& weights, bool mirror, bool weighted,
                   bool wide) {
   const LevelView old = level;
   const auto atomics = device.atomics(old.size());
@@ -113,22 +113,17 @@ inline bool may_round_coarsely(const Options& options, Offset arcs) {
   return options.method == Method::leiden && options.effort != Effort::best && arcs >= kFewestArcs;
 }
 
-/// The graph's arrays must be in the device's memory, and it must have a vertex.
+/// Sets the weights and the columns of a graph without a negative weight.
 template <class Device>
-Problem prepare(Device& device, const GraphView& graph, const Options& options, Peers* peers) {
-  Problem problem;
-  Level& level = problem.level = checked_rows(device, graph);
-  const Offset loops = check_neighbours(device, level);
-
-  const RawWeights raw(graph);
-  const auto range = AllWeights::of(check_weights(device, level.arcs, raw), level.arcs, peers);
-  if (options.check_symmetry && !graph.directed) check_symmetry(device, level, raw);
-
+void weigh(Device& device, Problem& problem, const RawWeights& raw, const AllWeights& range, Offset loops,
+           const Options& options, Peers* peers) {
+  Level& level = problem.level;
+  const bool directed = problem.directed;
   std::optional<Scale> scale;
   if (may_round_coarsely(options, range.count)) scale = coarse_scale(device, level, raw, range, peers);
   if (!scale) scale = finest_scale(device, level.arcs, raw, range, peers);
   const FixedPoint weights(raw, scale->exponent);
-  sum_degrees(device, level, weights, graph.directed, loops != 0);
+  sum_degrees(device, level, weights, directed, loops != 0);
   if (peers != nullptr) {
     for (const Buffer<Weight>* degrees : {&level.vertex_weight_storage, &level.extra_weight_storage})
       peers->sum(degrees->data(), static_cast<Offset>(degrees->size()));
@@ -138,18 +133,108 @@ Problem prepare(Device& device, const GraphView& graph, const Options& options, 
   const Summary degrees =
       raw.present() || peers != nullptr
           ? survey_degrees(device, level)
-          : Summary{.sum = static_cast<std::uint64_t>(level.arcs + (graph.directed ? 0 : loops))};
-  problem.total = static_cast<Weight>(degrees.sum) / (graph.directed ? 1 : 2);
+          : Summary{.sum = static_cast<std::uint64_t>(level.arcs + (directed ? 0 : loops))};
+  problem.total = static_cast<Weight>(degrees.sum) / (directed ? 1 : 2);
   problem.exponent = scale->exponent;
   problem.exact = scale->exact;
-  problem.directed = graph.directed;
 
   const bool wide = degrees.max > INT32_MAX;
-  if (graph.directed || range.zeros != 0) {
-    rebuild_rows(device, level, weights, graph.directed, weighted, wide);
+  if (directed || range.zeros != 0) {
+    rebuild_rows(device, level, weights, directed, weighted, wide);
   } else if (weighted) {
     const WeightWriter writer = allocate_weights(device, level, wide);
     device.for_each(level.arcs, [=] COMMDET_STEP(Offset arc) { writer.write(arc, weights[arc]); });
+  }
+}
+
+/// A signed graph's weights as the objective counts them.
+struct SignedWeights {
+  FixedPoint magnitudes;
+  double negative_factor;
+
+  COMMDET_SHARED Weight operator[](Offset arc) const {
+    const double weight = magnitudes.raw[arc];
+    const Weight magnitude = magnitudes.rounded(fabs(weight) * (weight < 0 ? negative_factor : 1));
+    return weight < 0 ? -magnitude : magnitude;
+  }
+};
+
+/// Writes a level's vertex weights, times a factor, to the columns of another from `first` on.
+template <class Device>
+void scale_columns(Device& device, const LevelView& from, double factor, const PartitionView& to,
+                   const Columns& layout, int first) {
+  device.for_each(from.vertices, [=] COMMDET_STEP(Offset v) {
+    for (int k = 0; k < from.columns.penalised; ++k)
+      to.volume_of(layout, v, first + k) = llround(static_cast<double>(from.weight_of(v, k)) * factor);
+  });
+}
+
+/// What weigh() does, with negative weights. The edges of each sign have a null model of their own, whose
+/// penalty is inverse to their total. Scaling their degrees by the root of that ratio lets one penalty serve
+/// both.
+template <class Device>
+void weigh_signed(Device& device, Problem& problem, const RawWeights& raw, const AllWeights& range,
+                  Offset loops, Negative objective) {
+  Level& level = problem.level;
+  const LevelView rows = level;
+  const int exponent = finest_scale(device, rows.arcs, raw, range, nullptr).exponent;
+  Level positive{rows};
+  Level negative{rows};
+  const auto total_of = [&](Level& part, graph::Sign sign) {
+    sum_degrees(device, part, FixedPoint(raw, exponent, sign), problem.directed, loops != 0);
+    const double total = static_cast<double>(survey_degrees(device, part).sum) / (problem.directed ? 1 : 2);
+    problem.layer_totals.push_back(std::ldexp(static_cast<long double>(total), -exponent));
+    return total;
+  };
+  const double attraction = total_of(positive, graph::Sign::positive);
+  const double repulsion = total_of(negative, graph::Sign::negative);
+  const double factor =
+      objective == Negative::asymmetric && attraction != 0 ? attraction / (attraction + repulsion) : 1;
+  // The factor is a fraction, so the weights get all the bits that there is room for.
+  const int spare = std::max(kTotalBits - 2 - std::ilogb(attraction + repulsion), 0);
+  const double total = attraction + factor * repulsion;
+  problem.exponent = exponent + spare;
+  problem.total = std::llround(std::ldexp(total, spare));
+  problem.exact = problem.weighs_degrees = false;
+
+  const SignedWeights weights{{raw, problem.exponent}, factor};
+  if (problem.directed || range.zeros != 0) {
+    rebuild_rows(device, level, weights, problem.directed, true, true);
+  } else {
+    const WeightWriter writer = allocate_weights(device, level, true);
+    device.for_each(rows.arcs, [=] COMMDET_STEP(Offset arc) { writer.write(arc, weights[arc]); });
+  }
+  level.is_signed = true;
+
+  const int each = positive.columns.penalised;
+  level.columns = {.penalised = 2 * each, .partner = positive.columns.partner, .attracting = each};
+  level.vertex_weight_storage = Buffer<Weight>(device, rows.vertices);
+  level.extra_weight_storage = Buffer<Weight>(device, Offset{rows.vertices} * level.columns.extra());
+  const PartitionView to{nullptr, level.vertex_weight_storage.data(), level.extra_weight_storage.data()};
+  const auto add_columns = [&](const LevelView& part, int first, double ratio) {
+    scale_columns(device, part, std::ldexp(std::sqrt(ratio), spare), to, level.columns, first);
+  };
+  add_columns(positive, 0, attraction != 0 ? total / attraction : 0);
+  add_columns(negative, each, factor * total / repulsion);
+}
+
+/// The graph's arrays must be in the device's memory, and it must have a vertex.
+template <class Device>
+Problem prepare(Device& device, const GraphView& graph, const Options& options, Peers* peers) {
+  Problem problem;
+  problem.directed = graph.directed;
+  Level& level = problem.level = checked_rows(device, graph);
+  const Offset loops = check_neighbours(device, level);
+
+  const RawWeights raw(graph);
+  const auto range =
+      AllWeights::of(check_weights(device, level.arcs, raw, options.negative.has_value()), level.arcs, peers);
+  if (options.check_symmetry && !graph.directed) check_symmetry(device, level, raw);
+  if (range.negatives != 0) {
+    weigh_signed(device, problem, raw, range, loops, *options.negative);
+  } else {
+    weigh(device, problem, raw, range, loops, options, peers);
+    problem.layer_totals = {problem.given_total()};
   }
   if (options.objective == Objective::constant_potts) {
     Weight* size = level.vertex_weight_storage.data();

@@ -8,30 +8,38 @@
 
 #include "engine/peers.hpp"
 #include "engine/steps/validate.hpp"
+#include "graph/objective.hpp"
 
 namespace commdet::engine {
 
 /// The weights of a graph sum to less than 2^kTotalBits, so that every volume is exact as a double.
 constexpr int kTotalBits = 51;
 
-/// Reads the caller's weights times a power of two, rounded; a positive weight never rounds to 0.
+/// Reads the magnitudes of the caller's weights times a power of two, rounded, but never to 0.
 struct FixedPoint {
   RawWeights raw;
   /// Two factors, since one could overflow.
   double first = 1;
   double second = 1;
+  /// Weights of another sign are read as 0.
+  graph::Sign sign;
 
-  FixedPoint(const RawWeights& weights, int exponent)
+  FixedPoint(const RawWeights& weights, int exponent, graph::Sign only = graph::Sign::either)
       : raw(weights),
         first(std::ldexp(1.0, exponent / 2)),
-        second(std::ldexp(1.0, exponent - exponent / 2)) {}
+        second(std::ldexp(1.0, exponent - exponent / 2)),
+        sign(only) {}
 
   [[nodiscard]] COMMDET_SHARED double scaled(double weight) const { return weight * first * second; }
   [[nodiscard]] COMMDET_SHARED Weight rounded(double weight) const {
     // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative
     return greater(static_cast<Weight>(scaled(weight) + 0.5), Weight{weight > 0 ? 1 : 0});
   }
-  COMMDET_SHARED Weight operator[](Offset arc) const { return rounded(raw[arc]); }
+  COMMDET_SHARED Weight operator[](Offset arc) const {
+    const double weight = raw[arc];
+    return rounded(sign == graph::Sign::either ? fabs(weight)
+                                               : greater(weight * static_cast<int>(sign), 0.0));
+  }
 };
 
 struct Scale {

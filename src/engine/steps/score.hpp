@@ -9,14 +9,14 @@ namespace commdet::engine {
 /// The sums are integers still, so that their order does not matter, but of 61 bits. `total` need only be
 /// near the weight of all edges. The labels are below `communities`.
 template <class Device>
-Score score(Device& device, const GraphView& graph, long double total, const Vertex* labels,
+Score score(Device& device, const GraphView& graph, graph::Sign sign, long double total, const Vertex* labels,
             Vertex communities, Peers* peers) {
   constexpr int kBits = 59;
   if (total == 0) return {};
   Level level = rows_of(device, graph);
   const RawWeights raw(graph);
   const int exponent = kBits - std::ilogb(total);
-  const FixedPoint weights(raw, exponent);
+  const FixedPoint weights(raw, exponent, sign);
   sum_degrees(device, level, weights, graph.directed);
   const auto volume = Buffer<Weight>::zeros(device, communities);
   const auto in_volume = Buffer<Weight>::zeros(device, graph.directed ? communities : 0);
@@ -36,7 +36,8 @@ Score score(Device& device, const GraphView& graph, long double total, const Ver
   const VolumeSums sums = sum_volumes(device, level, partition, communities);
   const auto all = static_cast<long double>(sums.total);
   const auto inside = all - static_cast<long double>(merged(peers, arcs).sum);
-  return {.inside = std::ldexp(inside, -exponent - (graph.directed ? 0 : 1)),
+  return {.total = std::ldexp(all, -exponent - (graph.directed ? 0 : 1)),
+          .inside = std::ldexp(inside, -exponent - (graph.directed ? 0 : 1)),
           .coverage = inside / all,
           .expected = static_cast<long double>(sums.squares) / (all * all * (graph.directed ? 2 : 1))};
 }

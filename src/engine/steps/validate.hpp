@@ -8,6 +8,7 @@
 #include "commdet/errors.hpp"
 #include "engine/level.hpp"
 #include "engine/steps/summary.hpp"
+#include "graph/objective.hpp"
 #include "runtime/hash.hpp"
 
 namespace commdet::engine {
@@ -35,7 +36,7 @@ struct RawWeights {
 
 [[noreturn]] inline void refuse_weight(Offset arc, double weight, const std::string& name = "weights") {
   throw InvalidInput(name + "[" + std::to_string(arc) + "] is " + std::to_string(weight) +
-                     "; weights must be finite and not negative");
+                     graph::why_unfit(weight));
 }
 
 /// What can be checked without reading the arrays.
@@ -132,35 +133,41 @@ Offset check_neighbours(Device& device, const LevelView& level) {
   refuse_neighbour(search.min(), read_one(device, level.heads + search.min()), vertices);
 }
 
+/// Of the weights' magnitudes.
 struct WeightRange {
   double heaviest = 1;
   /// The greatest power of two that divides every weight.
   double unit = 1;
   Offset zeros = 0;
+  Offset negatives = 0;
 };
 
 /// `name` is that of the array, for an error message.
 template <class Device>
 WeightRange check_weights(Device& device, Offset count, const RawWeights& weights,
-                          const char* name = "weights") {
+                          bool may_be_negative = false, const char* name = "weights") {
   if (!weights.present()) return {};
   // Positive doubles sort as their bits, and all that is no weight sorts above the largest.
   const Summary all = device.summarise(count, [=] COMMDET_STEP(Offset i) {
     constexpr std::uint64_t kMantissa = (std::uint64_t{1} << 52) - 1;
-    const double weight = weights[i] + 0.0;  // turns -0 into 0
+    const double weight = fabs(weights[i]);
     const auto bits = bit_cast<std::uint64_t>(weight);
     const double lowest_bit = weight - bit_cast<double>((bits & kMantissa) != 0 ? bits & (bits - 1) : 0);
     Summary one;
     one.count = bits == 0 ? 1 : 0;
+    one.carry = weights[i] < 0 ? 1 : 0;
     one.max = bits;
     one.inverse_min = bits == 0 ? 0 : Summary::as_min(bit_cast<std::int64_t>(lowest_bit));
     return one;
   });
-  if (all.max <= bit_cast<std::uint64_t>(DBL_MAX))
-    return {bit_cast<double>(all.max), bit_cast<double>(all.min()), static_cast<Offset>(all.count)};
+  if (all.max <= bit_cast<std::uint64_t>(DBL_MAX) && (all.carry == 0 || may_be_negative)) {
+    return {bit_cast<double>(all.max), bit_cast<double>(all.min()), static_cast<Offset>(all.count),
+            static_cast<Offset>(all.carry)};
+  }
+  const double least = may_be_negative ? -DBL_MAX : 0;
   const Summary search = device.summarise(count, [=] COMMDET_STEP(Offset i) {
     Summary one;
-    one.inverse_min = weights[i] >= 0 && weights[i] <= DBL_MAX ? 0 : Summary::as_min(i);
+    one.inverse_min = weights[i] >= least && weights[i] <= DBL_MAX ? 0 : Summary::as_min(i);
     return one;
   });
   const Offset at = search.min();

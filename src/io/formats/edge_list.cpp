@@ -193,6 +193,9 @@ class EdgeListReader {
     const auto source = code_of(source_name, "L", row.line);
     const auto target = code_of(target_name, "R", row.line);
     if (!source || !target) {
+      if (layout_.time && (source || target))
+        throw input_.error_at(row.line,
+                              "a row with a time needs both ends, and this has one: ", excerpt(text));
       (source || target ? half_rows_ : empty_rows_).add(row.line);
       if (source || target) names_.keep(source ? *source : *target);
       return;
@@ -204,10 +207,13 @@ class EdgeListReader {
     const std::string_view weight = layout_.weight ? fields_[*layout_.weight]
                                     : dictionary   ? value_in(*dictionary, weight_key_)
                                                    : std::string_view();
-    if (!weight.empty() || (layout_.weight && options_.format != Format::ncol))
-      return draft_.add({*source, *target}, layout_.direction, weight, row.line);
-    if (dictionary) pass_over_keys(*dictionary);
-    draft_.add({*source, *target}, layout_.direction);
+    if (!weight.empty() || (layout_.weight && options_.format != Format::ncol)) {
+      draft_.add({*source, *target}, layout_.direction, weight, row.line);
+    } else {
+      if (dictionary) pass_over_keys(*dictionary);
+      draft_.add({*source, *target}, layout_.direction);
+    }
+    if (layout_.time) draft_.stamp(draft_.number_time(Lexicon::Key(fields_[*layout_.time]), row.line));
   }
 
   std::optional<Vertex> code_of(std::string_view name, const char* mode, std::int64_t line) {

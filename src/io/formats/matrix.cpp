@@ -48,6 +48,7 @@ class MatrixReader {
       throw input_.error_at(first_infinity_.line, first_infinity_.text);
     if (first_infinity_.line != 0) input_.note("infinite entries on the diagonal were taken as no loop");
     for (Edge& edge : draft_.edges()) edge.target = vertices.of_column[edge.target];
+    if (!vertices.two_sides && draft_.options().negative) settle_diagonal(vertices.count);
     if (!vertices.two_sides) settle_direction(vertices.count);
     return names_of(vertices);
   }
@@ -106,10 +107,26 @@ class MatrixReader {
     throw input_.error(error.what());
   }
 
+  void settle_diagonal(Vertex vertices) {
+    const std::span<double> weights = draft_.weights();
+    std::vector<double> diagonal(vertices);
+    std::vector<std::size_t> loops;
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      if (const Edge edge = draft_.edges()[i]; edge.source == edge.target)
+        diagonal[edge.source] = weights[loops.emplace_back(i)];
+    }
+    if (first_infinity_.line != 0) diagonal.push_back(HUGE_VAL);
+    if (loops.empty() || !is_self_similarity(diagonal)) return;
+    for (const std::size_t loop : loops) weights[loop] = 0;
+    input_.note(kNoteOnSelfSimilarity);
+  }
+
   void settle_direction(Vertex vertices) {
-    if (!draft_.options().directed) even_out(draft_.edges(), draft_.weights());
-    if (graph::lists_both_ways({vertices, draft_.edges(), draft_.weights()}))
-      return draft_.expect_both_ways();
+    const auto is_symmetric = [&] {
+      return graph::lists_both_ways({vertices, draft_.edges(), draft_.weights()});
+    };
+    if (!draft_.options().directed && !is_symmetric()) even_out(draft_.edges(), draft_.weights(), vertices);
+    if (is_symmetric()) return draft_.expect_both_ways();
     draft_.direct_all(Direction::arc);
     draft_.count_nominations_once(vertices);
   }

@@ -64,7 +64,7 @@ void describe(Column& column) {
 }  // namespace
 
 std::string Column::name() const {
-  return heading.text().empty() ? concat("column ", position + 1) : excerpt(heading.text());
+  return heading.text().empty() ? concat("column ", number) : excerpt(heading.text());
 }
 
 std::vector<Column> describe_columns(const Table& table) {
@@ -76,6 +76,7 @@ std::vector<Column> describe_columns(const Table& table) {
   for (std::size_t position = 0; position < width; ++position) {
     Column& column = columns[position];
     column.position = position;
+    column.number = position + 1;
     if (!table.headings.empty()) column.heading = Heading(table.headings[position]);
     for (const auto& row : table.rows) column.cells.push_back(position < row.size() ? row[position] : "");
     describe(column);

@@ -22,6 +22,8 @@ struct Column {
 
   /// From 0.
   std::size_t position = 0;
+  /// From 1, as the user counts it, even once other columns are set aside.
+  std::size_t number = 1;
   Heading heading;
   Kind kind = Kind::empty;
   /// One for each row, with whole numbers in their plain spelling.

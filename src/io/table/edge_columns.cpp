@@ -43,8 +43,8 @@ bool names_whole_edges(const Column& column) { return holds_names_of_edges(colum
 
 class EdgeChooser {
  public:
-  EdgeChooser(const Table& table, const ColumnChoices& choices)
-      : choices_(choices), columns_(describe_columns(table)) {
+  EdgeChooser(const Table& table, std::vector<Column> columns, const ColumnChoices& choices)
+      : choices_(choices), columns_(std::move(columns)) {
     std::vector<Heading> headings;
     headings.reserve(columns_.size());
     for (const Column& column : columns_) headings.push_back(column.heading);
@@ -289,11 +289,12 @@ class EdgeChooser {
   }
 
   /// The one column whose heading most suggests a weight, and whose numbers can be weights.
-  static const Column* hinted_weight(std::span<const Column* const> spare) {
+  [[nodiscard]] const Column* hinted_weight(std::span<const Column* const> spare) const {
     std::vector<std::pair<int, const Column*>> hinted;
     for (const Column* column : spare) {
       const auto hint = column->heading.weight_hint();
-      if (hint && column->is_numeric() && (spare.size() == 1 || std::ranges::min(column->numbers) >= 0))
+      if (hint && column->is_numeric() &&
+          (spare.size() == 1 || choices_.negative || std::ranges::min(column->numbers) >= 0))
         hinted.emplace_back(*hint, column);
     }
     std::ranges::sort(hinted);
@@ -345,7 +346,7 @@ class EdgeChooser {
     if (weight->times) {
       throw InvalidInput(concat(
           weight->name(), " looks like a timestamp; pass ", unweighted_flag(), " to ignore it, or ",
-          weight_flag(), choices_.keywords ? "" : concat(" ", weight->position + 1), " if it is the weight"));
+          weight_flag(), choices_.keywords ? "" : concat(" ", weight->number), " if it is the weight"));
     }
     const bool years = holds_years(*weight);
     if (years || headed_ || columns_.size() > 3 || weight->position != 2) {
@@ -371,7 +372,25 @@ class EdgeChooser {
 }  // namespace
 
 EdgeColumns choose_edge_columns(const Table& table, const ColumnChoices& choices) {
-  return EdgeChooser(table, choices).choose();
+  std::vector<Column> columns = describe_columns(table);
+  if (!choices.time) return EdgeChooser(table, std::move(columns), choices).choose();
+
+  // The others are chosen as in the table without the times.
+  const std::size_t time = *choices.time;
+  if (columns.size() < 3 || choices.source == time || choices.target == time || choices.weight == time)
+    throw InvalidInput("the time needs a column of its own, besides the source and the target");
+  columns.erase(columns.begin() + static_cast<std::ptrdiff_t>(time));
+  for (Column& column : std::span(columns).subspan(time)) --column.position;
+  ColumnChoices others = choices;
+  for (std::optional<std::size_t>* choice : {&others.source, &others.target, &others.weight}) {
+    if (*choice > time) --**choice;
+  }
+  EdgeColumns chosen = EdgeChooser(table, std::move(columns), others).choose();
+  for (std::size_t* end : {&chosen.source, &chosen.target}) *end += *end >= time ? 1 : 0;
+  for (std::optional<std::size_t>* column : {&chosen.weight, &chosen.interaction}) {
+    if (*column >= time) ++**column;
+  }
+  return chosen;
 }
 
 }  // namespace commdet::read

@@ -10,7 +10,10 @@ struct ColumnChoices {
   std::optional<std::size_t> source{};
   std::optional<std::size_t> target{};
   std::optional<std::size_t> weight{};
+  std::optional<std::size_t> time{};
   bool unweighted = false;
+  /// Weights may be negative.
+  bool negative = false;
   /// Messages name Python's keywords instead of the tool's flags.
   bool keywords = false;
   /// The first column is known to hold the names of the rows.

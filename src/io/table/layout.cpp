@@ -216,6 +216,9 @@ class Surveyor {
     take_choice(choices_.source, options_.source_column, "--source-column");
     take_choice(choices_.target, options_.target_column, "--target-column");
     if (!layout_.dictionaries) take_choice(choices_.weight, options_.weight_column, "--weight-column");
+    take_choice(choices_.time, options_.time_column, "--time");
+    layout_.time = choices_.time;
+    choices_.negative = options_.negative;
     choices_.unweighted = options_.unweighted || layout_.dictionaries;
     choices_.row_names = headings_.empty() && has_quoted_row_numbers();
     std::vector<Row> edges;
@@ -239,6 +242,7 @@ class Surveyor {
     Reading& reading = draft_.reading();
     reading.source = name_of(layout_.source);
     reading.target = name_of(layout_.target);
+    if (layout_.time) reading.time = name_of(*layout_.time);
     if (layout_.weight) reading.weight = name_of(*layout_.weight);
     if (layout_.dictionaries)
       reading.weight = options_.weight_column.empty() ? "weight" : options_.weight_column;

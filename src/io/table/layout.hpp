@@ -12,6 +12,7 @@ struct Layout : Shape {
   std::size_t target = 1;
   std::optional<std::size_t> weight;
   std::optional<std::size_t> interaction;
+  std::optional<std::size_t> time;
   /// The header row, or empty.
   std::string header;
   /// The first row of the sample that follows any title and header.

@@ -27,9 +27,6 @@ double entry_value(std::string_view cell) {
   return std::isfinite(value) ? value : 0;
 }
 
-/// Whether the two differ by no more than the rounding of single precision explains.
-bool are_close(double a, double b) { return std::abs(a - b) <= 1e-5 * std::max(a, b); }
-
 /// Whether the square has a diagonal of zeros, only zeros and ones, or the symmetry of similarities.
 bool looks_like_adjacency(std::span<const Cells> rows, std::size_t offset) {
   const auto at = [&](std::size_t row, std::size_t column) {
@@ -330,20 +327,31 @@ MatrixVertices match_rows_and_columns(std::span<const std::string> row_names,
   return found;
 }
 
-void even_out(std::span<const Edge> edges, std::span<double> weights) {
-  std::vector<std::pair<std::pair<Vertex, Vertex>, std::size_t>> order;
-  for (std::size_t i = 0; i < weights.size(); ++i) {
-    if (edges[i].source != edges[i].target)
-      order.emplace_back(std::minmax(edges[i].source, edges[i].target), i);
+void even_out(std::span<Edge> edges, std::span<double> weights, Vertex vertices) {
+  if (weights.empty()) return;
+  std::vector<std::int64_t> offsets(vertices + std::size_t{1});
+  for (const Edge& edge : edges) ++offsets[edge.source + 1];
+  std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  // Columns that were matched by name may be out of order.
+  std::vector<std::pair<Vertex, double>> row;
+  for (Vertex v = 0; v < vertices; ++v) {
+    if (std::ranges::is_sorted(edges.subspan(offsets[v], offsets[v + 1] - offsets[v]), {}, &Edge::target))
+      continue;
+    row.clear();
+    for (std::int64_t at = offsets[v]; at < offsets[v + 1]; ++at)
+      row.emplace_back(edges[at].target, weights[at]);
+    std::ranges::sort(row);
+    for (std::int64_t at = offsets[v]; at < offsets[v + 1]; ++at)
+      std::tie(edges[at].target, weights[at]) = row[at - offsets[v]];
   }
-  std::ranges::sort(order);
-  const auto weight = [&](std::size_t i) -> double& { return weights[order[i].second]; };
-  for (std::size_t i = 0; i < order.size(); i += 2) {
-    if (i + 1 == order.size() || order[i].first != order[i + 1].first || !are_close(weight(i), weight(i + 1)))
-      return;
-  }
-  for (std::size_t i = 0; i < order.size(); i += 2)
-    weight(i) = weight(i + 1) = std::midpoint(weight(i), weight(i + 1));
+  even_out(
+      offsets, [&](std::int64_t at) { return edges[at].target; }, weights);
+}
+
+bool is_self_similarity(std::span<const double> diagonal) {
+  const auto like_the_first = [&](double entry) { return entry != 0 && are_close(entry, diagonal[0]); };
+  return std::ranges::any_of(diagonal, [](double entry) { return std::isinf(entry); }) ||
+         (!diagonal.empty() && std::ranges::all_of(diagonal, like_the_first));
 }
 
 bool are_nominations(const EdgeList& entries) {

@@ -2,6 +2,9 @@
 // its rows and columns are, and how its entries become edges.
 #pragma once
 
+#include <cmath>
+#include <numeric>
+
 #include "commdet/graph.hpp"
 #include "io/options.hpp"
 #include "io/table/columns.hpp"
@@ -57,8 +60,44 @@ std::string_view as_number(std::string_view cell);
 /// Such as NA.
 inline bool is_blanked(std::string_view cell) { return is_missing_mark(cell) || cell == "-"; }
 
-/// If the entries are symmetric up to rounding, gives each the mean with its mirror image.
-void even_out(std::span<const Edge> edges, std::span<double> weights);
+/// Whether the two differ by no more than the rounding of single precision explains.
+inline bool are_close(double a, double b) {
+  return std::abs(a - b) <= 1e-5 * std::max(std::abs(a), std::abs(b));
+}
+
+/// If the entries are symmetric up to rounding, gives each the mean with its mirror image, and returns true.
+/// They lie in compressed rows, by rising column_of(entry).
+template <class ColumnOf, class Real>
+bool even_out(std::span<const std::int64_t> offsets, const ColumnOf& column_of, std::span<Real> entries) {
+  // Going down the rows meets the mirror images within each later row from left to right.
+  const auto for_pairs = [&](const auto& f) {
+    std::vector<std::int64_t> next(offsets.begin(), offsets.end() - 1);
+    for (Vertex row = 0; row < std::ssize(next); ++row) {
+      for (std::int64_t at = next[row]; at < offsets[row + 1]; ++at) {
+        const Vertex column = column_of(at);
+        if (column == row) continue;
+        const std::int64_t mirror = next[column]++;
+        if (column < row || mirror == offsets[column + 1] || column_of(mirror) != row ||
+            !f(entries[at], entries[mirror]))
+          return false;
+      }
+    }
+    return true;
+  };
+  return for_pairs(are_close) && for_pairs([](Real& a, Real& b) {
+           a = b = std::midpoint(a, b);
+           return true;
+         });
+}
+/// The same for entries that come row by row, which it may reorder.
+void even_out(std::span<Edge> edges, std::span<double> weights, Vertex vertices);
+
+/// Whether a diagonal says only that each vertex is like itself, as that of correlations or of their Fisher's
+/// z does. Among signed weights, it then stands for no loops.
+bool is_self_similarity(std::span<const double> diagonal);
+inline constexpr const char* kNoteOnSelfSimilarity =
+    "the diagonal was taken as each vertex's likeness to itself, and so as no loop";
+
 /// Whether the entries are all 1 and not symmetric, as in a table of who named whom. In an undirected graph,
 /// a mutual pair is then one edge like any other.
 bool are_nominations(const EdgeList& entries);

@@ -19,10 +19,20 @@ struct Mention {
   std::size_t end = 0;
 };
 
+/// An edge's time that no earlier piece had.
+struct NewTime {
+  Lexicon::Key key;
+  std::size_t edge = 0;
+  /// Within the piece.
+  std::int64_t line = 0;
+};
+
 struct alignas(64) Piece {
   std::string_view text;
   std::vector<Edge> edges;
   std::vector<double> weights;
+  std::vector<Vertex> times;
+  std::vector<NewTime> new_times;
   /// After parsing, only those that the lexicon lacks.
   std::vector<Mention> mentions;
   /// The rows that are not plain, each with its line within the piece.
@@ -64,8 +74,10 @@ bool take_plain_weight(const char*& at, const char* end, double& value) {
 /// number.
 class PlainParser {
  public:
-  PlainParser(const Layout& layout, const Lexicon& lexicon)
+  PlainParser(const Layout& layout, const Lexicon& lexicon, const Draft& draft)
       : lexicon_(lexicon),
+        times_(draft.time_texts()),
+        may_be_negative_(draft.options().negative),
         separator_(layout.separator),
         other_separator_(layout.separator == kBlanks ? '\t' : layout.separator),
         marks_are_missing_(layout.marks_are_missing),
@@ -75,6 +87,7 @@ class PlainParser {
     roles_[layout.source] = Role::source;
     roles_[layout.target] = Role::target;
     if (layout.weight) roles_[*layout.weight] = Role::weight;
+    if (layout.time) roles_[*layout.time] = Role::time;
     // 0xef starts the byte-order mark, and the characters that no name may have.
     for (int c = 0; c < 256; ++c)
       stops_bare_[c] = stops_quoted_[c] = c < ' ' || c == '"' || c == 0x7f || c == 0xef;
@@ -84,6 +97,8 @@ class PlainParser {
   void parse(Piece& piece) const {
     piece.edges.clear();
     piece.weights.clear();
+    piece.times.clear();
+    piece.new_times.clear();
     piece.mentions.clear();
     piece.other_rows.clear();
     const char* at = piece.text.data();
@@ -92,7 +107,7 @@ class PlainParser {
     for (bool seen_thousands = false; at < end; ++lines) {
       const char* const start = at;
       const std::size_t mentions = piece.mentions.size();
-      if (!take_row(at, end, piece, seen_thousands)) {
+      if (!take_row(at, end, piece, lines + 1, seen_thousands)) {
         piece.mentions.resize(mentions);
         at = std::find_if(start, end, ends_line);
         std::string_view line(start, at);
@@ -112,7 +127,7 @@ class PlainParser {
   }
 
  private:
-  enum class Role : char { none, source, target, weight };
+  enum class Role : char { none, source, target, weight, time };
 
   [[nodiscard]] bool separates(char c) const { return c == separator_ || c == other_separator_; }
   [[nodiscard]] bool pads(char c) const { return c == ' ' || (c == '\t' && separator_ == kBlanks); }
@@ -141,19 +156,26 @@ class PlainParser {
   }
 
   /// Leaves `at` on the end of the line.
-  bool take_row(const char*& at, const char* end, Piece& piece, bool& seen_thousands) const {
+  bool take_row(const char*& at, const char* end, Piece& piece, std::int64_t line,
+                bool& seen_thousands) const {
     const char* const start = at;
     while (pads(*at)) ++at;
     // Past its padding, a comment may start with a no-break space.
     if (*at == '#' || *at == '%' || *at == '\xc2') return false;
     Edge edge;
     double weight = 0;
+    std::string_view time;
     for (auto role = roles_.begin();;) {
       const char* const cell = at;
       if (*role == Role::weight) {
+        const bool negative = may_be_negative_ && *at == '-';
+        at += negative ? 1 : 0;
         if (!take_plain_weight(at, end, weight)) return false;
+        weight = negative ? -weight : weight;
         // The draft has to see one such weight, in case commas prove to be decimal.
         if (!seen_thousands && may_mark_thousands({cell, at}, '.')) return !(seen_thousands = true);
+      } else if (*role == Role::time) {
+        if (!take_cell(at, time) || time.empty() || trimmed(time).size() != time.size()) return false;
       } else if (*role != Role::none) {
         const bool target = *role == Role::target;
         if (!take_name(at, target ? edge.target : edge.source, piece, target)) return false;
@@ -167,9 +189,16 @@ class PlainParser {
     }
     while (pads(*at)) ++at;
     if (!ends_line(*at) || std::string_view(start, at) == header_) return false;
+    if (!time.empty()) add_time(piece, Lexicon::Key(time), line);
     piece.edges.push_back(edge);
     if (weighted_) piece.weights.push_back(weight);
     return true;
+  }
+
+  void add_time(Piece& piece, const Lexicon::Key& time, std::int64_t line) const {
+    const std::optional<Vertex> number = times_.find(time);
+    if (!number) piece.new_times.push_back({time, piece.edges.size(), line});
+    piece.times.push_back(number.value_or(0));
   }
 
   void look_up(Piece& piece) const {
@@ -189,6 +218,8 @@ class PlainParser {
   }
 
   const Lexicon& lexicon_;
+  const Lexicon& times_;
+  bool may_be_negative_;
   char separator_;
   char other_separator_;
   bool marks_are_missing_;
@@ -224,14 +255,14 @@ std::int64_t add_plain_rows(Draft& draft, const Layout& layout, NameCollector& n
                             const std::function<void(const Row&)>& add_row) {
   Input& input = draft.input();
   runtime::Team& team = draft.team();
-  const PlainParser parser(layout, names.lexicon());
+  const PlainParser parser(layout, names.lexicon(), draft);
   std::vector<Piece> pieces;
   std::vector<Piece> finished;
   int finished_count = 0;
   std::int64_t rows = 0;
   const auto store_finished = [&] {
     for (const Piece& piece : std::span(finished).first(finished_count))
-      draft.add_all(piece.edges, piece.weights, layout.direction);
+      draft.add_all(piece.edges, piece.weights, layout.direction, piece.times);
   };
   Row row;
   for (bool stopped = false; !stopped;) {
@@ -245,6 +276,8 @@ std::int64_t add_plain_rows(Draft& draft, const Layout& layout, NameCollector& n
       Piece& piece = pieces[finished_count];
       for (const Mention& mention : piece.mentions)
         piece.end(mention.end) = ~names.lexicon().number(mention.key);
+      for (const NewTime& time : piece.new_times)
+        piece.times[time.edge] = draft.number_time(time.key, input.line() + time.line);
       for (const auto& [text, line] : piece.other_rows) {
         row.text = text;
         row.line = input.line() + line;

@@ -17,6 +17,7 @@ std::optional<T> parse_whole(std::string_view text) {
 }  // namespace
 
 bool may_mark_thousands(std::string_view text, char mark) {
+  if (text.starts_with('-')) text.remove_prefix(1);
   return text.size() >= 5 && text.size() <= 7 && text[text.size() - 4] == mark && text.front() != '0' &&
          std::ranges::count_if(text, is_digit) + 1 == std::ssize(text);
 }
@@ -77,10 +78,13 @@ double WeightReader::operator()(std::string_view text, std::int64_t line) {
     text.remove_prefix(text.find('(') + 1);
   }
   const auto weight = to_number(text);
-  if (!weight || *weight < 0 || !std::isfinite(*weight)) {
+  if (!weight || (*weight < 0 && negatives_ != Negatives::accepted) || !std::isfinite(*weight)) {
+    const bool may_be_meant = weight && std::isfinite(*weight) && negatives_ == Negatives::need_the_option;
     throw input_.error_at(line, "the weight ", excerpt(text),
-                          weight ? " is negative, infinite or NaN" : " is not a number that can be read",
-                          remedy_);
+                          !weight                             ? " is not a number that can be read"
+                          : negatives_ == Negatives::accepted ? " is infinite or NaN"
+                                                              : " is negative, infinite or NaN",
+                          remedy_, may_be_meant ? ", and --negative accepts negative ones" : "");
   }
   if (std::ranges::count(text, ',') != 0) {
     if (comma_.line == 0) comma_ = {std::string(text), line};

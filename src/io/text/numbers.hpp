@@ -51,9 +51,12 @@ bool may_mark_thousands(std::string_view text, char mark);
 /// shows that the comma is decimal.
 class WeightReader {
  public:
+  enum class Negatives { refused, need_the_option, accepted };
+
   /// `remedy` ends the message about a weight that cannot be read.
-  WeightReader(const Input& input, bool decimal_comma, const char* remedy = "; --unweighted ignores weights")
-      : input_(input), remedy_(remedy), comma_is_decimal_(decimal_comma) {}
+  WeightReader(const Input& input, bool decimal_comma, const char* remedy,
+               Negatives negatives = Negatives::refused)
+      : input_(input), remedy_(remedy), negatives_(negatives), comma_is_decimal_(decimal_comma) {}
 
   double operator()(std::string_view text, std::int64_t line);
   /// Throws InvalidInput if a doubt remains.
@@ -69,6 +72,7 @@ class WeightReader {
 
   const Input& input_;
   const char* remedy_;
+  Negatives negatives_;
   bool comma_is_decimal_;
   Sighting comma_;
   /// A point before three digits, which marks thousands where commas are decimal.

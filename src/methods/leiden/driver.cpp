@@ -124,9 +124,11 @@ std::vector<Vertex> leiden_child(const Call& call, const Recombination& recombin
 MemoryUse cycles_memory(const Dimensions& size) {
   const double n = size.vertices;
   const Offset held = most_memory_held(level_memory(static_cast<Offset>(n), static_cast<Offset>(size.arcs)));
+  // A table of volumes, and the levels' entries, which a contraction need not make fewer.
+  const double sparse = 64 * size.entries + 8 * size.sparse_columns();
   // The levels that a cycle holds, and the one that it is making.
   const double cycle = (size.arc_bytes + 6 * (size.columns - 1)) * static_cast<double>(held) +
-                       size.contraction() + (80 + 32 * size.columns) * n;
+                       size.contraction() + (80 + 32 * size.columns) * n + sparse;
   const double levels = size.options.levels ? 200 * n : 0;
   if (size.options.effort != Effort::best) return {.buffers = cycle, .heap = levels};
   const double child = cycle + size.contraction() + 64 * n;

@@ -147,9 +147,11 @@ void Leiden::follow_up(const LevelView& level, Partition& partition) {
 void Leiden::settle(const LevelView& level, Partition& partition) { move_up(level, partition, true); }
 
 void Leiden::move_up(const LevelView& level, Partition& partition, bool counted) {
-  // Only under modularity is it rare that a vertex with no cut arc gains by being alone.
+  // Only under modularity without negative weights is it rare that a vertex with no cut arc gains by being
+  // alone.
+  const bool tracks = !problem_.counts_vertices && !level.is_signed;
   const engine::SweepCounts counts =
-      move(level, partition, preset_.up, {.track_interior = !problem_.counts_vertices, .counted = counted});
+      move(level, partition, preset_.up, {.track_interior = tracks, .counted = counted});
   last_moves_ = {static_cast<double>(counts.moved) / level.vertices,
                  static_cast<double>(counts.gain) / kGainUnit};
 }
@@ -221,7 +223,8 @@ engine::SweepCounts Leiden::move(const LevelView& level, Partition& partition, S
   rules.keep_communities = keeps_communities_;
   rules.max_sweeps = limit.max_sweeps;
   rules.tolerance = static_cast<std::int64_t>(limit.moved_fraction * level.linked);
-  if (!problem_.counts_vertices) rules.attention = {limit.attention, problem_.size_exponent};
+  if (!problem_.counts_vertices)
+    rules.attention = {limit.attention, level.sparse.present() ? 0 : problem_.size_exponent};
   rules.gain_scale = kGainUnit / static_cast<double>(std::max<Weight>(problem_.total, 1));
   return engine_->move(level, partition, rules, monitor_);
 }
@@ -253,6 +256,8 @@ engine::Terms Leiden::merge_until_stable(const LevelView& level, Partition& part
     Partition merged = engine_->singletons(coarse);
     while (move(coarse, merged, {}).moved != 0) {
       merged = engine_->connected_components(coarse, merged.labels.data(), nullptr);
+      // On a signed level, the moves can leave communities that no positive edge holds together.
+      if (merged.communities == coarse.vertices) break;
       engine_->compose(all_merges.labels, merged.labels);
       coarse = engine_->contract(problem_, coarse, merged);
       merged = engine_->singletons(coarse);

@@ -9,7 +9,8 @@ namespace {
 /// barriers there. One core runs it and all coarser ones in about a millisecond.
 bool suits_the_host(const LevelView& level, const LevelView& input) {
   constexpr Offset kLargest = 1 << 15;
-  return !level.is_shard() && level.size() <= std::min(kLargest, largest_remnant(input.size()));
+  return !level.is_shard() &&
+         level.size() + level.sparse.size <= std::min(kLargest, largest_remnant(input.size()));
 }
 
 /// Makes room for a partition in another memory, and calls f(transfer) for each of its arrays.

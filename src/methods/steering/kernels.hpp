@@ -9,8 +9,8 @@ namespace commdet::methods {
 template <class Device>
 Buffer<Vertex> interleave(Device& device, std::span<const Buffer<Vertex>> runs);
 
-/// Of the edge weight that the runs keep with a vertex, the share that ends in its community. It is 1 if all
-/// runs agree with the result, and stays so where a run only splits a community.
+/// Of the positive edge weight that the runs keep with a vertex, the share that ends in its community. It is
+/// 1 if all runs agree with the result, and stays so where a run only splits a community.
 template <class Device>
 Buffer<double> confidence_of(Device& device, const LevelView& level, const Vertex* labels,
                              const Vertex* votes, int runs);

@@ -245,7 +245,8 @@ MemoryUse leiden_memory(const Dimensions& size) {
   const double n = size.vertices;
   MemoryUse use = cycles_memory(size);
   // A graph of doubles, and the problem that is made of it.
-  const double reweighted = (12 + size.arc_bytes) * size.arcs + (48 + 8 * size.columns) * n;
+  const double reweighted =
+      (12 + size.arc_bytes) * size.arcs + (48 + 8 * size.columns) * n + size.sparse_columns();
   const double copies = std::max(options.split_above ? 2 : 0, options.consensus ? 1 : 0);
   use.buffers += copies * reweighted + (options.fixed.empty() ? 0 : size.level());
   if (options.split_above || !options.previous.empty()) use.buffers += size.level();

@@ -6,6 +6,7 @@
 #include "api/words.hpp"
 #include "io/write/dendrogram.hpp"
 #include "io/write/graphs.hpp"
+#include "io/write/slices.hpp"
 #include "io/write/vertices.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/memory.hpp"
@@ -66,7 +67,7 @@ void write_communities(write::Output& output, const ClusterRequest& request, con
     return write::write_graphml(output, inputs.graph(), inputs.names(), result, inputs.communities());
   if (inputs.options().overlap)
     return write::write_memberships(output, style, inputs.names(), result.overlapping);
-  write::write_labels(output, style, inputs.names(), result.labels, inputs.communities());
+  inputs.write_labels(output, style, result.labels);
 }
 
 /// `written` are the levels that the file `labels` holds. A pipe or a device gets a note instead.
@@ -104,6 +105,9 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   if (request.json) outputs.protect("-");
   write::Output* labels =
       request.output_style ? outputs.open(request.output) : outputs.open(request.output, write::kLabelForms);
+  if (labels != nullptr && task.has_slices() &&
+      request.output_style.value_or(write::style_of(*labels)) == write::Style::graphml)
+    throw InvalidInput("GraphML has no slices; write the labels as a table");
   // Only new labels may replace the old, and new levels the previous ones.
   if (task.initial) outputs.keep_input(*task.initial);
   write::Output* levels = outputs.open(request.levels, write::kTableForms);
@@ -113,7 +117,7 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   write::Output* forces = outputs.open(request.forces, write::kTableForms);
   write::Output* splits = outputs.open(request.splits, write::kTableForms);
   write::Output* confidence = outputs.open(request.confidence, write::kTableForms);
-  const Descriptions descriptions(outputs, request.descriptions);
+  const Descriptions descriptions(outputs, request.descriptions, task);
   std::vector<write::Output*> files = descriptions.files();
   files.insert(files.end(), {labels, dendrogram, levels, steps, forces, splits, confidence});
   if (request.estimate && std::ranges::any_of(files, std::identity()))
@@ -121,7 +125,7 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   // A report must not change the labels, and an update that records levels takes another course.
   const bool charts_levels = request.descriptions.report &&
                              api::info_of(task.options.method).has(Feature::effort) &&
-                             !task.options.overlap && !task.previous;
+                             !task.options.overlap && !task.previous && !task.has_slices();
   task.options.levels = levels != nullptr || charts_levels;
   Context context = request.estimate ? Context(task.context) : context_for(task);
   const Inputs inputs(task, stop);
@@ -144,7 +148,12 @@ void run_cluster(ClusterRequest request, const std::stop_token& stop) {
   if (steps != nullptr) write::write_steps(*steps, result.quality_by_step);
   if (forces != nullptr) write::write_forces(*forces, names, result.labels, result.forces);
   if (splits != nullptr) write::write_splits(*splits, result.splits);
-  if (confidence != nullptr) write::write_confidence(*confidence, names, result, inputs.communities());
+  if (confidence != nullptr && inputs.has_slices()) {
+    write::write_slice_labels(*confidence, write::style_of(*confidence), names, inputs.slices(),
+                              result.labels, result.confidence);
+  } else if (confidence != nullptr) {
+    write::write_confidence(*confidence, names, result, inputs.communities());
+  }
   for (const write::Output* file : {labels, descriptions.vertex_table()}) {
     if (task.previous && file != nullptr)
       store_highest_id(outputs, *file, {&result.labels, 1}, result.highest_id);

@@ -26,7 +26,8 @@ struct Described {
 
 class Descriptions {
  public:
-  Descriptions(Outputs& outputs, const DescriptionPaths& paths);
+  /// Throws InvalidInput for a file that the task has nothing for.
+  Descriptions(Outputs& outputs, const DescriptionPaths& paths, const Task& task);
 
   /// Null for those that are not wanted.
   [[nodiscard]] std::vector<write::Output*> files() const {

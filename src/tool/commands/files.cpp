@@ -53,6 +53,11 @@ std::vector<Vertex> load_labels(const std::string& path, const read::Names& name
   return load_beside(file, read::read_labels, path, names, file.options.stop).labels;
 }
 
+std::vector<Vertex> load_slice_labels(const std::string& path, const read::Names& names,
+                                      const read::Slices& slices, const GraphFile& file) {
+  return load_beside(file, read::read_slice_labels, path, names, slices, file.options.stop).labels;
+}
+
 read::PartialLabels load_partial_labels(const std::string& path, const read::Names& names,
                                         const GraphFile& file) {
   return load_beside(file, read::read_partial_labels, path, names, file.options.stop, std::string());

@@ -25,6 +25,8 @@ void print(const std::string& text);
 /// `vertices` may name a list of further ones.
 read::NamedGraph load_graph(const GraphFile& file, const Path& vertices = {});
 std::vector<Vertex> load_labels(const std::string& path, const read::Names& names, const GraphFile& file);
+std::vector<Vertex> load_slice_labels(const std::string& path, const read::Names& names,
+                                      const read::Slices& slices, const GraphFile& file);
 read::PartialLabels load_partial_labels(const std::string& path, const read::Names& names,
                                         const GraphFile& file);
 read::Memberships load_memberships(const std::string& path, const read::Names& names, const GraphFile& file,

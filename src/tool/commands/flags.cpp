@@ -135,6 +135,14 @@ void add_objective_files(CLI::App& app, Task& task) {
         ->type_name("FILE");
     add_real(app, "--layer-weights", task.layer_weights, "For the graph and each layer; default: all 1")
         ->type_name("A,B...");
+    app.add_option("--slice", task.slices, "The graph at the next time; may be repeated")
+        ->allow_extra_args(false)
+        ->type_name("FILE");
+    app.add_option("--time", task.graph.options.time_column, "Make slices by this column of numbers or dates")
+        ->type_name("COLUMN");
+    app.add_option("--window", task.graph.options.window,
+                   "Of each such slice, as in 3600, 15min, 1d or 3mo; default: one time")
+        ->type_name("WIDTH");
   });
 }
 

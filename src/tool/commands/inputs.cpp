@@ -5,25 +5,56 @@
 
 #include "api/engines.hpp"
 #include "io/vertex_sets.hpp"
+#include "io/write/slices.hpp"
+#include "io/write/vertices.hpp"
 #include "runtime/stopwatch.hpp"
 
 namespace commdet::cli {
 namespace {
 
-/// On the union of their vertices, by name. The first layer then has the names of all.
-std::vector<read::NamedGraph> load_layers(const GraphFile& file, const Task& task) {
-  const std::vector<std::string>& paths = task.layers;
-  std::vector<read::NamedGraph> layers;
-  layers.push_back(load_graph(file, task.vertices));
-  if (paths.empty()) return layers;
+/// Reads further graphs as the first was. Returns the names of all.
+read::Names load_more(std::vector<read::NamedGraph>& graphs, const std::vector<std::string>& paths,
+                      const read::Options& options) {
   std::vector<std::string> more;
   for (const std::string& path : paths) {
-    const read::Names& theirs = layers.emplace_back(load_graph({path, file.options})).names;
+    const read::Names& theirs = graphs.emplace_back(load_graph({path, options})).names;
     for (Vertex v = 0; v < theirs.size(); ++v) {
-      if (!layers.front().names.find(theirs[v])) more.push_back(theirs[v]);
+      if (!graphs.front().names.find(theirs[v])) more.push_back(theirs[v]);
     }
   }
-  read::Names names = read::united(layers.front().names, std::move(more));
+  return read::united(graphs.front().names, std::move(more));
+}
+
+/// Refuses what would be read for each vertex, and so not fit slices.
+void check_slices(const Task& task) {
+  if (!task.has_slices()) return;
+  if (!task.slices.empty() && !task.graph.options.time_column.empty())
+    throw InvalidInput("--slice and --time both give the slices; choose one");
+  const std::pair<bool, const char*> refused[] = {{!task.layers.empty(), "--layer"},
+                                                  {task.vertices.has_value(), "--vertices"},
+                                                  {task.vertex_weights.has_value(), "--vertex-weights"},
+                                                  {task.fixed.has_value(), "--fixed"},
+                                                  {task.previous.has_value(), "--previous"}};
+  for (const auto& [given, flag] : refused) {
+    if (given) throw InvalidInput(read::concat("slices cannot be combined with ", flag));
+  }
+}
+
+/// On the union of their vertices, by name. The first layer then has the names of all. Slices are one layer.
+std::vector<read::NamedGraph> load_layers(const GraphFile& file, const Task& task) {
+  check_slices(task);
+  std::vector<read::NamedGraph> layers;
+  layers.push_back(load_graph(file, task.vertices));
+  if (!task.slices.empty()) {
+    read::Names names = load_more(layers, task.slices, file.options);
+    std::vector<std::string> files{file.path};
+    files.insert(files.end(), task.slices.begin(), task.slices.end());
+    read::NamedGraph all = read::as_slices(std::exchange(layers, {}), std::move(names), std::move(files));
+    layers.push_back(std::move(all));
+  }
+  const std::vector<std::string>& paths = task.layers;
+  if (paths.empty()) return layers;
+  read::Names names = load_more(layers, paths, file.options);
   for (std::size_t i = 0; i < layers.size(); ++i) {
     if (const Vertex lacking = names.size() - layers[i].names.size(); lacking != 0) {
       tell({fmt::format("{}: this lacks {} of the {} vertices of all layers, which have no edges in it",
@@ -43,6 +74,7 @@ constexpr std::string_view kNoLabel = "-1";
 void keep_inputs(Outputs& outputs, const Task& task) {
   outputs.keep_input(task.graph.path);
   for (const std::string& path : task.layers) outputs.keep_input(path);
+  for (const std::string& path : task.slices) outputs.keep_input(path);
   for (const Path& path : {task.vertices, task.vertex_weights, task.fixed, task.previous_graph}) {
     if (path) outputs.keep_input(*path);
   }
@@ -65,12 +97,15 @@ std::string title_of(const Task& task) {
 void Inputs::prepare_reading(const Task& task, const std::stop_token& stop, std::vector<Path> others) {
   others.insert(others.end(), {task.graph.path, task.vertices, task.vertex_weights, task.fixed, task.initial,
                                task.previous, task.previous_graph});
-  if (std::ranges::count(others, Path("-")) + std::ranges::count(task.layers, "-") > 1)
+  others.insert(others.end(), task.layers.begin(), task.layers.end());
+  others.insert(others.end(), task.slices.begin(), task.slices.end());
+  if (std::ranges::count(others, Path("-")) > 1)
     throw InvalidInput("only one file can come from standard input");
   file_.options.threads = task.context.threads;
   file_.options.memory_limit = task.context.memory_limit;
   file_.options.stop = stop;
   file_.options.bipartite = options_.bipartite;
+  file_.options.negative = options_.negative.has_value();
   file_.options.directed |= options_.bipartite;
 }
 
@@ -96,7 +131,7 @@ Inputs::Inputs(const Task& task, const std::stop_token& stop, std::vector<Path> 
   layers_ = load_layers(file_, task);
   for (std::size_t i = 1; i < layers_.size(); ++i) further_layers_.push_back(layers_[i].graph.view());
   if (task.vertex_weights) vertex_weights_ = load_vertex_numbers(*task.vertex_weights, names(), file_);
-  if (task.initial) initial_ = load_labels(*task.initial, names(), file_);
+  if (task.initial) initial_ = read_labels(*task.initial);
   read_kept_labels(task);
   if (task.previous_graph) compare_with(*task.previous_graph);
   seconds_ = stopwatch.seconds();
@@ -111,6 +146,17 @@ Inputs::Inputs(const Task& task, const std::stop_token& stop, std::vector<Path> 
   options_.departed = departed_;
   options_.previous_levels = previous_levels_;
   options_.touched = touched_;
+  options_.slice_of = slices().slice_of;
+  options_.identity = slices().identity;
+}
+
+std::vector<Vertex> Inputs::read_labels(const std::string& path) const {
+  return has_slices() ? load_slice_labels(path, names(), slices(), file_) : load_labels(path, names(), file_);
+}
+
+void Inputs::write_labels(write::Output& output, write::Style style, std::span<const Vertex> labels) const {
+  has_slices() ? write::write_slice_labels(output, style, names(), slices(), labels)
+               : write::write_labels(output, style, names(), labels, communities_);
 }
 
 /// The fixed and the previous labels, in which one text is one community.

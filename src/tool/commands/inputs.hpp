@@ -3,6 +3,7 @@
 
 #include "commdet/cluster.hpp"
 #include "io/write/community_names.hpp"
+#include "io/write/table.hpp"
 #include "runtime/vertex_error.hpp"
 #include "tool/commands/files.hpp"
 
@@ -13,6 +14,8 @@ struct Task {
   GraphFile graph;
   std::vector<std::string> layers;
   std::vector<double> layer_weights;
+  /// Those after the graph itself.
+  std::vector<std::string> slices;
   Path vertices;
   Path vertex_weights;
   Path fixed;
@@ -22,6 +25,8 @@ struct Task {
   ContextOptions context;
   /// Without their arrays.
   Options options;
+
+  [[nodiscard]] bool has_slices() const { return !slices.empty() || !graph.options.time_column.empty(); }
 };
 
 /// No file that is opened from now on may be one of the task's, apart from the labels that it starts from.
@@ -44,13 +49,22 @@ class Inputs {
 
   /// How further files are to be read.
   [[nodiscard]] const GraphFile& file() const { return file_; }
-  /// With the vertices of all layers.
+  /// With the vertices of all layers, or with all slices side by side.
   [[nodiscard]] const Graph& graph() const { return layers_.front().graph; }
   /// In place of that, for a rank.
   [[nodiscard]] const distributed::Shard& shard() const { return shard_.value(); }
   [[nodiscard]] distributed::Counts counts() const {
-    return shard_ ? shard_->counts() : distributed::Counts::of(graph());
+    if (shard_) return shard_->counts();
+    distributed::Counts counts = distributed::Counts::of(graph());
+    counts.vertices = names().size();
+    return counts;
   }
+  [[nodiscard]] const read::Slices& slices() const { return layers_.front().slices; }
+  [[nodiscard]] bool has_slices() const { return !slices().names.empty(); }
+  /// Reads a community for each vertex of the graph.
+  [[nodiscard]] std::vector<Vertex> read_labels(const std::string& path) const;
+  /// Writes those in the same form.
+  void write_labels(write::Output& output, write::Style style, std::span<const Vertex> labels) const;
   [[nodiscard]] const read::Names& names() const { return layers_.front().names; }
   [[nodiscard]] const read::Reading& reading() const { return layers_.front().reading; }
   [[nodiscard]] const write::CommunityNames& communities() const { return communities_; }

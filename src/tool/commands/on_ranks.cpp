@@ -25,6 +25,8 @@ void require_support(const ClusterRequest& request) {
       {task.previous_graph.has_value(), "--previous-graph"},
       {request.estimate, "--estimate"},
       {!task.layers.empty(), "--layer"},
+      {!task.slices.empty(), "--slice"},
+      {!task.graph.options.time_column.empty(), "--time"},
       {!task.layer_weights.empty(), "--layer-weights"},
       {task.vertex_weights.has_value(), "--vertex-weights"},
       {task.fixed.has_value(), "--fixed"},

@@ -1,6 +1,5 @@
 // commdet-gpu profile
 #include "api/words.hpp"
-#include "io/write/vertices.hpp"
 #include "report/report.hpp"
 #include "runtime/stopwatch.hpp"
 #include "tool/bench/sheet.hpp"
@@ -74,10 +73,8 @@ void run_profile(const ProfileRequest& request, const std::stop_token& stop) {
   tell(found.notes);
 
   if (table != nullptr) write_profile(*table, found);
-  if (labels != nullptr) {
-    write::write_labels(*labels, write::style_of(*labels), inputs.names(),
-                        found.partitions[found.recommended].labels, inputs.communities());
-  }
+  if (labels != nullptr)
+    inputs.write_labels(*labels, write::style_of(*labels), found.partitions[found.recommended].labels);
   if (page != nullptr)
     page->put(report::profile_page(title_of(request.task), found, describe(inputs.reading())));
   outputs.commit();

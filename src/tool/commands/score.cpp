@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "graph/labels.hpp"
+#include "graph/slices.hpp"
 #include "tool/commands/commands.hpp"
 #include "tool/commands/summary.hpp"
 
@@ -49,9 +50,19 @@ Cover cover_of(read::Memberships found, const std::string& path, const read::Nam
   return cover;
 }
 
+/// From the labels of slices, which are a partition.
+Cover cover_of(std::vector<Vertex> labels) {
+  Cover cover{.communities = std::vector<std::vector<Vertex>>(graph::rank_by_size(labels))};
+  for (Vertex v = 0; v < std::ssize(labels); ++v) cover.communities[labels[v]].push_back(v);
+  for (std::size_t c = 0; c < cover.communities.size(); ++c) cover.texts.push_back(std::to_string(c));
+  cover.labels = std::move(labels);
+  return cover;
+}
+
 /// A partition may leave vertices out only if it is to be compared, since it then has no modularity of its
 /// own.
 Cover load_found(const ScoreRequest& request, const Inputs& inputs) {
+  if (inputs.has_slices()) return cover_of(inputs.read_labels(request.labels));
   Cover cover = cover_of(load_memberships(request.labels, inputs.names(), inputs.file()), request.labels,
                          inputs.names());
   if (cover.missing == 0 || cover.shared != 0) return cover;
@@ -66,6 +77,7 @@ Cover load_found(const ScoreRequest& request, const Inputs& inputs) {
 Cover load_truth(const ScoreRequest& request, const Inputs& inputs) {
   GraphFile file = inputs.file();
   const std::string path = request.truth.value_or(file.path);
+  if (inputs.has_slices()) return cover_of(inputs.read_labels(path));
   const bool has_nodes = read::is_one_of(inputs.reading().format, {"gml", "graphml", "gexf", "json"});
   if (!request.truth && !has_nodes)
     throw InvalidInput(path + " has no attributes of vertices; --truth names a file that has " +
@@ -132,7 +144,9 @@ void run_score(const ScoreRequest& request, const std::stop_token& stop) {
   outputs.keep_input(request.labels);
   if (request.truth) outputs.keep_input(*request.truth);
   if (request.json) outputs.protect("-");
-  const Descriptions descriptions(outputs, request.descriptions);
+  const Descriptions descriptions(outputs, request.descriptions, request.task);
+  if (request.task.has_slices() && !request.truth_attribute.empty())
+    throw InvalidInput("slices cannot be combined with --truth-attribute");
   const Inputs inputs(request.task, stop, {request.labels, request.truth});
   outputs.keep_id_type(request.task.graph.path, inputs.reading());
   const Cover found = load_found(request, inputs);
@@ -143,9 +157,14 @@ void run_score(const ScoreRequest& request, const std::stop_token& stop) {
   const bool potts = options.objective == Objective::constant_potts;
   Result result;
   result.resolution = options.resolution;
+  result.communities = static_cast<Vertex>(found.communities.size());
   result.quality = rate(options);
-  result.modularity =
-      potts ? rate({.layers = options.layers, .layer_weights = options.layer_weights}) : result.quality;
+  Options plain = options;
+  plain.objective = Objective::modularity;
+  plain.resolution = 1;
+  plain.vertex_weights = {};
+  result.modularity = potts ? rate(plain) : result.quality;
+  if (inputs.has_slices()) result.flexibility = graph::Timelines(options).flexibility(found.labels);
   Json scores{{"modularity", result.modularity}, {"communities", found.communities.size()}};
   std::string text =
       fmt::format("{}, modularity {:.4f}", count_of_communities(found.communities.size()), result.modularity);

@@ -16,9 +16,8 @@ std::size_t communities_in(const Result& result) {
   return result.overlapping.empty() ? result.communities : result.overlapping.size();
 }
 
-double mean_confidence(const Result& result) {
-  return std::accumulate(result.confidence.begin(), result.confidence.end(), 0.0) /
-         static_cast<double>(result.confidence.size());
+double mean_of(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
 /// The summary's keys for an update.
@@ -61,6 +60,8 @@ std::string describe_graph(const Inputs& inputs) {
                                  inputs.reading().directed && !options.bipartite ? "arcs" : "edges");
   if (counts.loops != 0) text += fmt::format(", {} loops", counts.loops);
   if (!options.layers.empty()) text += fmt::format(" in the first of {} layers", options.layers.size() + 1);
+  if (const std::size_t slices = inputs.slices().names.size(); slices != 0)
+    text += fmt::format(" in {} {}", slices, slices == 1 ? "slice" : "slices");
   return text + "\nread as: " + describe(inputs.reading());
 }
 
@@ -78,6 +79,9 @@ Json graph_as_json(const Inputs& inputs) {
                 {"weighted", reading.weighted},
                 {"directed", reading.directed}}}};
   if (!inputs.options().layers.empty()) object["layers"] = inputs.options().layers.size() + 1;
+  if (inputs.has_slices())
+    object.update({{"slices", inputs.slices().names.size()}, {"slice_names", inputs.slices().names}});
+  if (!reading.time.empty()) object["reading"]["time"] = reading.time;
   return object;
 }
 
@@ -98,7 +102,9 @@ std::string describe_result(const Inputs& inputs, const Result& result, const Ti
     text += fmt::format("\nlevels: {}, with {} in the finest", result.levels.size(),
                         count_of_communities(graph::densify(result.levels.front()).count));
   }
-  if (!result.confidence.empty()) text += fmt::format("\nmean confidence {:.3f}", mean_confidence(result));
+  if (!result.confidence.empty()) text += fmt::format("\nmean confidence {:.3f}", mean_of(result.confidence));
+  if (!result.flexibility.empty())
+    text += fmt::format("\nmean flexibility {:.3f}", mean_of(result.flexibility));
   if (!options.previous.empty()) {
     for (const std::string& line : report::describe_changes(result.changes, inputs.communities()))
       text += "\n" + line;
@@ -137,7 +143,8 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
         {"z", found->z},       {"p", found->p},       {"description_gain", found->description_gain}};
   }
   if (options.split_above) summary["levels"] = result.levels.size();
-  if (!result.confidence.empty()) summary["mean_confidence"] = mean_confidence(result);
+  if (!result.confidence.empty()) summary["mean_confidence"] = mean_of(result.confidence);
+  if (!result.flexibility.empty()) summary["mean_flexibility"] = mean_of(result.flexibility);
   if (!options.previous.empty()) summary.update(changes_as_json(result, inputs.communities()));
   for (const StageTime& stage : result.stages) summary["seconds"][stage.stage] = stage.seconds;
   if (timing.for_tables != 0) summary["seconds"]["tables"] = timing.for_tables;
