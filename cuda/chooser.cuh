@@ -23,12 +23,10 @@ namespace commdet::gpu {
 using engine::Choice;
 using engine::GainEvaluator;
 
-/// A link that is too light saves reading its community's volume.
+/// A link that cannot gain saves reading its community's volume.
 template <class Policy>
 __device__ Choice rate_link(const Policy& policy, const GainEvaluator& evaluator, Vertex label, Weight link) {
-  if (static_cast<double>(link) <= evaluator.too_light(policy.level()) ||
-      !policy.may_join(evaluator.vertex, label))
-    return 0;
+  if (!evaluator.may_gain(policy.level(), link) || !policy.may_join(evaluator.vertex, label)) return 0;
   return evaluator.rate(policy.level(), policy.partition(), label, link, policy.prefers_small());
 }
 

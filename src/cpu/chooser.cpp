@@ -21,7 +21,8 @@ class LinkRater {
     for (int i = 0; i < count; ++i) {
       labels[heavy] = labels[i];
       const Sum sum = sums[heavy] = sums[i];
-      heavy += static_cast<Weight>(sum) > candidate.too_light ? 1 : 0;
+      heavy += static_cast<int>(static_cast<Weight>(sum) > candidate.too_light) &
+               static_cast<int>(question_.level.connects(sum));
     }
     // The heaviest link is likely to win, and then spares most others their rating.
     if (question_.level.sparse.present() && heavy > 1) {
@@ -101,8 +102,7 @@ class Chooser {
     for (int row = 0; row < rows; ++row) {
       open[count] = row;
       count += static_cast<int>(static_cast<Weight>(batch_.cut[row]) > candidates_[row].too_light) |
-               static_cast<int>(candidates_[row].evaluator.stay < 0) |
-               static_cast<int>(question.level.is_signed);
+               static_cast<int>(candidates_[row].evaluator.stay < 0);
     }
     for (const int row : std::span(open, count))
       add_arcs(candidates_[row], batch_.first[row], batch_.first[row + 1]);

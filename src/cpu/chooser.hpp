@@ -31,7 +31,7 @@ struct Candidate {
   engine::GainEvaluator evaluator;
   Vertex vertex;
   Vertex own;
-  /// See GainEvaluator::too_light. It is never negative.
+  /// No link of up to this weight can gain; see GainEvaluator::may_gain.
   Weight too_light;
   engine::Choice best;
 
@@ -39,13 +39,12 @@ struct Candidate {
   static Candidate of(const Question& question, Vertex v, Vertex own, Weight inside) {
     const auto evaluator = engine::GainEvaluator::member(question.level, question.partition, question.penalty,
                                                          v, own, inside, question.salt);
-    // The greater of it and 0, without a branch.
-    const double light = evaluator.too_light(question.level);
-    return {evaluator, v, own, static_cast<Weight>((light + std::abs(light)) / 2), 0};
+    if (question.level.is_signed) return {evaluator, v, own, INT64_MIN, 0};
+    // The greater of `stay` and 0, without a branch.
+    return {evaluator, v, own, static_cast<Weight>((evaluator.stay + std::abs(evaluator.stay)) / 2), 0};
   }
 
   void consider(const Question& question, Vertex label, Weight link) {
-    if (link <= too_light) return;
     // Sparse columns are slow to read, and a link gains less than its weight.
     if (question.level.sparse.present() && !question.prefer_small &&
         static_cast<float>(static_cast<double>(link) - evaluator.stay) < engine::gain_of(best))

@@ -65,17 +65,32 @@ struct Proposing {
   }
 };
 
-Weight visit_signed_row(const Mover& mover, const Round& round, Vertex v) {
+/// Mover::visit_signed over a whole row, without a branch on who proposes.
+Weight visit_signed_row(const Mover& mover, const Round& round, const Proposal& proposal) {
+  const Vertex* const heads = mover.level.heads;
+  const Weight* const weights = mover.level.wide;
+  const Vertex* const labels = mover.partition.labels;
+  const Vertex* const targets = mover.targets;
+  std::uint8_t* const state = mover.state;
+  const Proposal own = proposal;
+  const int to_activate = round.activate ? engine::kActive : 0;
   Weight loss = 0;
-  for (Offset arc = mover.level.begin[v], end = mover.level.end[v]; arc < end; ++arc)
-    loss += mover.visit_signed(Atomics{}, round, v, arc);
+  for (Offset arc = mover.level.begin[own.vertex], end = mover.level.end[own.vertex]; arc < end; ++arc) {
+    const Vertex u = heads[arc];
+    const int was = Atomics{}.load(state + u);
+    if ((~was & to_activate) != 0)
+      Atomics{}.store(state + u, static_cast<std::uint8_t>(was | engine::kActive));
+    const int competes = was / engine::kProposing & static_cast<int>(u != own.vertex);
+    loss +=
+        Mover::signed_loss(weights[arc], own.source, own.target, labels[u], targets[u]) & -Weight{competes};
+  }
   return loss;
 }
 
 /// Mover::visit_neighbour over a whole row, without its branches, which could not be predicted.
 Weight visit_row(const Mover& mover, const Round& round, const Proposal& proposal) {
   if (!mover.must_visit(round, proposal)) return 0;
-  if (mover.level.is_signed) return visit_signed_row(mover, round, proposal.vertex);
+  if (mover.level.is_signed) return visit_signed_row(mover, round, proposal);
   constexpr Offset kAtOnce = 128;
   const LevelView& level = mover.level;
   const Vertex* const heads = level.heads;

@@ -14,8 +14,10 @@ Candidate Rounds::choose_for_hub(std::span<Worker> workers, Vertex v, const Ques
                                     Candidate::of(question, v, question.partition.labels[v], inside));
   device_.team().for_parts(threads, [&](int part) {
     Candidate candidate = candidates[part];
-    for (const Vertex label : workers[part].labels)
-      candidate.consider(question, label, hub_links_.take(label));
+    for (const Vertex label : workers[part].labels) {
+      const Weight link = hub_links_.take(label);
+      if (candidate.evaluator.may_gain(question.level, link)) candidate.consider(question, label, link);
+    }
     candidates[part] = candidate;
   });
   return std::ranges::max(candidates, {}, &Candidate::best);

@@ -55,10 +55,10 @@ struct alignas(16) GainEvaluator {
     return evaluator;
   }
 
-  /// A link of at most this weight is not rated. One gains less than its weight, unless columns attract; and
-  /// on a signed level only a positive link may be followed, which keeps communities connected.
-  [[nodiscard]] COMMDET_SHARED double too_light(const LevelView& level) const {
-    return level.is_signed ? 0 : stay;
+  /// Whether a link is worth rating. It gains less than its weight, except on a signed level. There only
+  /// positive edges may be followed.
+  [[nodiscard]] COMMDET_SHARED bool may_gain(const LevelView& level, Weight link) const {
+    return level.is_signed ? level.connects(link) : static_cast<double>(link) > stay;
   }
 
   /// The gain of moving to `community`, to which the vertex's arcs have total weight `link`; none if that

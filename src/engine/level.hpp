@@ -13,6 +13,11 @@ using runtime::MemorySpace;
 /// On a GPU, a longer row is shared among blocks.
 constexpr Offset kHubDegree = 1536;
 
+/// Under a signed objective, two sets of vertices can gain by merging though the weights between them sum to
+/// less than 0. To show whether one of those is positive, the lowest so many bits of a weight are 1 if it is
+/// and else 0, so that in any sum they count the positive edges. That adds next to nothing to the weights.
+constexpr int kPositiveCountBits = 10;
+
 /// Each vertex has a row of weights, and their sums over a community are its volumes. Plain modularity needs
 /// one column: the weighted degree. Direction, layers, a size limit and fixed vertices each add more.
 struct Columns {
@@ -95,8 +100,13 @@ struct LevelView {
     if (narrow != nullptr) return narrow[arc];
     return wide != nullptr ? wide[arc] : 1;
   }
-  /// Whether an arc can hold a community together.
-  [[nodiscard]] COMMDET_SHARED bool connects(Offset arc) const { return !is_signed || wide[arc] > 0; }
+  /// Whether an arc or a sum of arcs is known to hold a positive edge, and so can keep a community connected.
+  [[nodiscard]] COMMDET_SHARED bool connects(Weight sum) const {
+    return !is_signed || sum > 0 || (sum & ((1 << kPositiveCountBits) - 1)) != 0;
+  }
+  [[nodiscard]] COMMDET_SHARED bool connects_by(Offset arc) const {
+    return !is_signed || connects(wide[arc]);
+  }
   [[nodiscard]] COMMDET_SHARED Weight weight_of(Offset v, int column) const {
     return column == 0 ? vertex_weight[v] : extra_weights[columns.at(v, column)];
   }

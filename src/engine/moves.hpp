@@ -169,8 +169,7 @@ struct Mover {
     return 0;
   }
 
-  /// The same for proposer v on a signed level, where a move may change any neighbour's best community. Each
-  /// end of a negative arc bears half of its term.
+  /// The same for proposer v on a signed level, where a move may change any neighbour's best community.
   template <class Atomics>
   [[nodiscard]] COMMDET_SHARED Weight visit_signed(const Atomics& atomics, const Round& round, Vertex v,
                                                    Offset arc) const {
@@ -179,11 +178,14 @@ struct Mover {
     if (round.activate && (was & kActive) == 0)
       atomics.store(state + u, static_cast<std::uint8_t>(was | kActive));
     if ((was & kProposing) == 0 || u == v) return 0;
-    const Weight weight = level.wide[arc];
-    if (weight > 0) return partition.labels[u] == targets[v] ? weight : 0;
-    const int shared = static_cast<int>(targets[u] == targets[v]) +
-                       static_cast<int>(partition.labels[u] == partition.labels[v]);
-    return (1 - weight * shared) / 2;
+    return signed_loss(level.wide[arc], partition.labels[v], targets[v], partition.labels[u], targets[u]);
+  }
+  /// Along an arc between two proposers. Each end of a negative one bears half of its term.
+  COMMDET_SHARED static Weight signed_loss(Weight weight, Vertex source, Vertex target, Vertex their_source,
+                                           Vertex their_target) {
+    const Weight negative = weight >> 63;
+    const int shared = static_cast<int>(their_target == target) + static_cast<int>(their_source == source);
+    return (negative & (1 - weight * shared) >> 1) | (~negative & weight & -Weight{their_source == target});
   }
 
   /// Whether the proposer's arcs must be visited before it is judged.
@@ -291,7 +293,7 @@ class MoverStorage {
       : state_(std::move(partition.interior)),
         flow_(Buffer<Flow>::zeros(space, Offset{level.vertices} * (level.columns.attracting != 0 ? 2 : 1))),
         capped_flow_(Buffer<Weight>::zeros(space, Offset{level.vertices} * level.columns.capped)),
-        targets_(space, level.is_signed ? level.vertices : 0) {
+        targets_(Buffer<Vertex>::zeros(space, level.is_signed ? level.vertices : 0)) {
     if (!rules.track_interior || state_.size() == 0)
       state_ = Buffer<std::uint8_t>::zeros(space, level.vertices);
     mover_ = {level,         partition.view(),       state_.data(),    flow_.data(),    capped_flow_.data(),

@@ -52,7 +52,7 @@ Partition connected_components(Device& device, const LevelView& level, const Ver
     Vertex highest = kNone;
     for (Offset arc = level.begin[v], end = lesser(level.end[v], arc + kSampled); arc < end; ++arc) {
       const Vertex u = level.heads[arc];
-      const int apart = static_cast<int>(labels[u] != labels[v]) | static_cast<int>(!level.connects(arc)) |
+      const int apart = static_cast<int>(labels[u] != labels[v]) | static_cast<int>(!level.connects_by(arc)) |
                         static_cast<int>(other != nullptr && other[u] != other[v]);
       lowest = lesser(lowest, u | (-apart & INT32_MAX));
       highest = greater(highest, u | -apart);
@@ -82,7 +82,7 @@ Partition connected_components(Device& device, const LevelView& level, const Ver
       [=] COMMDET_STEP(Vertex v, Offset arc) {
         const Vertex u = level.heads[arc];
         if (root[u] != root[v] && labels[u] == labels[v] && (other == nullptr || other[u] == other[v]) &&
-            level.connects(arc))
+            level.connects_by(arc))
           sets.unite(u, v);
       });
   if (peers != nullptr) peers->unite(sets.parent, level.vertices);

@@ -147,15 +147,16 @@ void weigh(Device& device, Problem& problem, const RawWeights& raw, const AllWei
   }
 }
 
-/// A signed graph's weights as the objective counts them.
+/// A signed graph's weights as the objective counts them, above the bits that count positive edges.
 struct SignedWeights {
   FixedPoint magnitudes;
   double negative_factor;
 
   COMMDET_SHARED Weight operator[](Offset arc) const {
     const double weight = magnitudes.raw[arc];
-    const Weight magnitude = magnitudes.rounded(fabs(weight) * (weight < 0 ? negative_factor : 1));
-    return weight < 0 ? -magnitude : magnitude;
+    const int negative = sign_bit(weight);
+    const Weight magnitude = magnitudes.rounded(fabs(weight) * (1 - negative + negative * negative_factor));
+    return (magnitude << kPositiveCountBits) * (1 - 2 * negative) + static_cast<int>(weight > 0);
   }
 };
 
@@ -190,14 +191,14 @@ void weigh_signed(Device& device, Problem& problem, const RawWeights& raw, const
   const double repulsion = total_of(negative, graph::Sign::negative);
   const double factor =
       objective == Negative::asymmetric && attraction != 0 ? attraction / (attraction + repulsion) : 1;
-  // The factor is a fraction, so the weights get all the bits that there is room for.
-  const int spare = std::max(kTotalBits - 2 - std::ilogb(attraction + repulsion), 0);
+  // Even whole weights get all the bits that there is room for, to dwarf the count of positive edges.
+  const int spare = kTotalBits - 2 - std::ilogb(attraction + repulsion);
   const double total = attraction + factor * repulsion;
   problem.exponent = exponent + spare;
   problem.total = std::llround(std::ldexp(total, spare));
   problem.exact = problem.weighs_degrees = false;
 
-  const SignedWeights weights{{raw, problem.exponent}, factor};
+  const SignedWeights weights{{raw, problem.exponent - kPositiveCountBits}, factor};
   if (problem.directed || range.zeros != 0) {
     rebuild_rows(device, level, weights, problem.directed, true, true);
   } else {

@@ -15,20 +15,22 @@ namespace commdet::engine {
 /// The weights of a graph sum to less than 2^kTotalBits, so that every volume is exact as a double.
 constexpr int kTotalBits = 51;
 
+COMMDET_SHARED int sign_bit(double value) { return static_cast<int>(bit_cast<std::uint64_t>(value) >> 63); }
+
 /// Reads the magnitudes of the caller's weights times a power of two, rounded, but never to 0.
 struct FixedPoint {
   RawWeights raw;
   /// Two factors, since one could overflow.
   double first = 1;
   double second = 1;
-  /// Weights of another sign are read as 0.
-  graph::Sign sign;
+  /// Weights with this sign bit are read as 0. Signs are hard to predict, so nothing branches on them.
+  int dropped_bit;
 
   FixedPoint(const RawWeights& weights, int exponent, graph::Sign only = graph::Sign::either)
       : raw(weights),
         first(std::ldexp(1.0, exponent / 2)),
         second(std::ldexp(1.0, exponent - exponent / 2)),
-        sign(only) {}
+        dropped_bit(only == graph::Sign::either ? -1 : static_cast<int>(only == graph::Sign::positive)) {}
 
   [[nodiscard]] COMMDET_SHARED double scaled(double weight) const { return weight * first * second; }
   [[nodiscard]] COMMDET_SHARED Weight rounded(double weight) const {
@@ -37,8 +39,7 @@ struct FixedPoint {
   }
   COMMDET_SHARED Weight operator[](Offset arc) const {
     const double weight = raw[arc];
-    return rounded(sign == graph::Sign::either ? fabs(weight)
-                                               : greater(weight * static_cast<int>(sign), 0.0));
+    return rounded(fabs(weight)) & -Weight{sign_bit(weight) != dropped_bit};
   }
 };
 

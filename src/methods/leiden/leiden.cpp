@@ -80,8 +80,15 @@ std::optional<Leiden::Aggregate> Leiden::aggregate(const LevelView& level, Parti
   const bool repeats = grouped && preset_.further_cycles != 0 &&
                        vertex_share_of(level) > kFurtherCycleShare &&
                        vertex_share_of(coarse) <= kFurtherCycleShare;
-  return Aggregate{std::move(coarse), std::move(group_of), unrefined ? Start::singletons : Start::partition,
-                   grouped, repeats};
+  const bool restarts = preset_.coarse_restarts != 0 &&
+                        problem_.level.arcs >= kDenseDegree * problem_.level.vertices &&
+                        share_of(level) > kRestartShare && share_of(coarse) <= kRestartShare;
+  return Aggregate{std::move(coarse),
+                   std::move(group_of),
+                   unrefined ? Start::singletons : Start::partition,
+                   grouped,
+                   repeats,
+                   restarts};
 }
 
 void Leiden::cycle_on(Aggregate coarser, Partition& partition, const Descent& descent) {
@@ -89,9 +96,11 @@ void Leiden::cycle_on(Aggregate coarser, Partition& partition, const Descent& de
                       coarser.repeats};
   try {
     on_level(coarser.level, partition, [&] {
-      if (!coarser.repeats) return cycle_or_free(std::move(coarser.level), partition, coarser.start, below);
+      if (!coarser.repeats && !coarser.restarts)
+        return cycle_or_free(std::move(coarser.level), partition, coarser.start, below);
       cycle(coarser.level, partition, coarser.start, below);
-      if (last_moves_.gain >= preset_.gain_for_further_cycles) {
+      if (coarser.restarts) restart(coarser.level, partition, below);
+      if (coarser.repeats && last_moves_.gain >= preset_.gain_for_further_cycles) {
         for (int further = 0; further < preset_.further_cycles; ++further)
           cycle(coarser.level, partition, Start::settled, {.depth = below.depth, .held = below.held});
         repeated_coarsely_ = true;
@@ -103,6 +112,18 @@ void Leiden::cycle_on(Aggregate coarser, Partition& partition, const Descent& de
     throw;
   }
   partition = engine_->project(partition, coarser.group_of);
+}
+
+void Leiden::restart(const LevelView& level, Partition& partition, const Descent& descent) {
+  double best = engine_->terms(level, partition).score(penalty_);
+  for (int i = 1; i <= preset_.coarse_restarts && i * share_of(level) <= 1; ++i) {
+    Partition trial = engine_->singletons(level);
+    cycle(level, trial, Start::singletons, descent);
+    const double score = engine_->terms(level, trial).score(penalty_);
+    if (score <= best) continue;
+    best = score;
+    partition = std::move(trial);
+  }
 }
 
 void Leiden::on_level(Level& level, Partition& partition, const std::function<void()>& work) {
@@ -226,7 +247,20 @@ engine::SweepCounts Leiden::move(const LevelView& level, Partition& partition, S
   if (!problem_.counts_vertices)
     rules.attention = {limit.attention, level.sparse.present() ? 0 : problem_.size_exponent};
   rules.gain_scale = kGainUnit / static_cast<double>(std::max<Weight>(problem_.total, 1));
-  return engine_->move(level, partition, rules, monitor_);
+  if (!level.is_signed) return engine_->move(level, partition, rules, monitor_);
+  const auto before = Buffer<Vertex>::copy_of(engine_->memory(), partition.labels.data(), level.vertices);
+  const engine::SweepCounts counts = engine_->move(level, partition, rules, monitor_);
+  keep_connected(level, partition, before);
+  return counts;
+}
+
+void Leiden::keep_connected(const LevelView& level, Partition& partition, const Buffer<Vertex>& before) {
+  engine_->compact(partition);
+  Partition parts = engine_->connected_components(level, partition.labels.data(), nullptr);
+  if (parts.communities == partition.communities) return;
+  const auto score = [&](const Partition& one) { return engine_->terms(level, one).score(penalty_); };
+  partition = engine_->connected_components(level, before.data(), nullptr);
+  if (score(parts) > score(partition)) partition = std::move(parts);
 }
 
 Partition Leiden::refine(const LevelView& level, Partition& partition) {
@@ -256,7 +290,7 @@ engine::Terms Leiden::merge_until_stable(const LevelView& level, Partition& part
     Partition merged = engine_->singletons(coarse);
     while (move(coarse, merged, {}).moved != 0) {
       merged = engine_->connected_components(coarse, merged.labels.data(), nullptr);
-      // On a signed level, the moves can leave communities that no positive edge holds together.
+      // keep_connected() may have undone the moves.
       if (merged.communities == coarse.vertices) break;
       engine_->compose(all_merges.labels, merged.labels);
       coarse = engine_->contract(problem_, coarse, merged);

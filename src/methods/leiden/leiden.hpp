@@ -82,6 +82,8 @@ class Leiden {
     bool greedy;
     /// Whether it gets the preset's further cycles.
     bool repeats;
+    /// Whether it gets the preset's restarts.
+    bool restarts;
   };
 
   /// Aggregates the level, does the same on the coarser one, and then moves this one's vertices again.
@@ -94,6 +96,8 @@ class Leiden {
                                      Start start, const Descent& descent);
   /// Runs the cycles of a coarser level, and carries their partition back to the finer one.
   void cycle_on(Aggregate coarser, engine::Partition& partition, const Descent& descent);
+  /// Solves a level from singletons a few times, and keeps any partition that is better.
+  void restart(const engine::LevelView& level, engine::Partition& partition, const Descent& descent);
   /// Runs `work` with engine_ set to the one that suits a coarse level; see small_levels.hpp.
   void on_level(engine::Level& level, engine::Partition& partition, const std::function<void()>& work);
   /// Its size over the whole graph's.
@@ -112,6 +116,11 @@ class Leiden {
   void perturb(const engine::LevelView& level, engine::Partition& partition);
   engine::SweepCounts move(const engine::LevelView& level, engine::Partition& partition, SweepLimit limit,
                            engine::MoveRules rules = {}, double resolution_factor = 1);
+  /// On a signed level, the parts of a community can gain by being together without a positive edge between
+  /// them, so cutting them apart at the end could undo much. Each run of moves is therefore cut into
+  /// connected parts at once, and undone if the labels `before` it were better than those.
+  void keep_connected(const engine::LevelView& level, engine::Partition& partition,
+                      const Buffer<Vertex>& before);
   engine::Partition refine(const engine::LevelView& level, engine::Partition& partition);
   void report(const engine::LevelView& level);
 

@@ -56,6 +56,9 @@ struct Preset {
   double gain_for_further_cycles = 0;
   /// The most independent runs, of which the best is kept; see starts_for().
   int max_starts = 1;
+  /// In each cycle on a dense graph, the first level with at most kRestartShare of the graph's size is also
+  /// solved afresh, up to so many times, and the best is kept.
+  int coarse_restarts = 0;
   /// Ends by merging communities until no merge gains, which costs one more aggregation.
   bool merge_until_stable = true;
 };
@@ -91,6 +94,16 @@ constexpr Preset kDefault{.name = "default",
                           .weak_communities = true,
                           .further_cycles = 1,
                           .gain_for_further_cycles = 0.002};
+/// With negative weights, few large communities form within a few sweeps, and which of them combine is the
+/// hard part. One sweep a level and restarts keep that open for longer: on correlation matrices they gain
+/// about 0.003, for half as much time again.
+constexpr Preset kSigned{.name = "signed",
+                         .down = {.max_sweeps = 1},
+                         .up = kDefault.up,
+                         .weak_communities = true,
+                         .further_cycles = 1,
+                         .gain_for_further_cycles = 0.002,
+                         .coarse_restarts = 8};
 inline constexpr std::array kPresets{kFastSmall, kFast, kDefaultSmall, kDefault};
 
 /// Effort::best runs the default's cycles inside its memetic search.
@@ -119,6 +132,9 @@ constexpr int kGreedySubroundBits = 3;
 constexpr double kFurtherCycleShare = 0.25;
 /// The whole graph gets them too if its moves gained this much, since the greedy groups were then poor.
 constexpr double kGainAfterPoorGroups = 0.02;
+
+/// The restarts of a level together have at most the graph's size.
+constexpr double kRestartShare = 0.125;
 
 /// A coarse level is dense from this mean degree on, if it has also kept this share of the graph's size. Weak
 /// communities first form there, and vertices that move at once then mislead each other, so sweeps have

@@ -12,12 +12,12 @@
 namespace commdet::methods {
 namespace {
 
-/// Layers that disagree leave weak communities, which take more cycles to find than those of one graph.
 Outcome from_any_start(const Call& call, std::span<const Vertex> start) {
+  // Layers that disagree leave weak communities, which take more cycles to find than those of one graph.
   constexpr int kFurtherCyclesOnLayers = 3;
-  if (call.graphs.size() == 1 || call.problem.level.size() <= kSmallGraph ||
-      call.options.effort == Effort::fast)
-    return leiden_from(call, start);
+  const LevelView& level = call.problem.level;
+  if (level.size() <= kSmallGraph || call.options.effort == Effort::fast) return leiden_from(call, start);
+  if (call.graphs.size() == 1) return leiden_with(call, start, level.is_signed ? kSigned : kDefault);
   Preset preset = kDefault;
   preset.further_cycles = kFurtherCyclesOnLayers;
   return leiden_with(call, start, preset);

@@ -33,7 +33,7 @@ Buffer<double> confidence_of(Device& device, const LevelView& level, const Verte
   for (const bool is_inside : {true, false}) {
     device.sum_rows(level, is_inside ? inside : outside, [=] COMMDET_STEP(Vertex v, Offset arc) -> Weight {
       const Vertex u = level.heads[arc];
-      if (u == v || !level.connects(arc) || (labels[u] == labels[v]) != is_inside) return 0;
+      if (u == v || level.weight(arc) <= 0 || (labels[u] == labels[v]) != is_inside) return 0;
       return static_cast<Weight>(ceil(static_cast<double>(level.weight(arc)) * agreements.factor(v, u)));
     });
   }
