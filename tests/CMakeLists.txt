@@ -84,7 +84,7 @@ if(COMMDET_HAS_CUDA)
     # Further schedules let warps stay split, and repeat enough suites to run every kernel. With so few
     # multiprocessors, a block of a large launch takes several shares of the work.
     string(JOIN : repeated
-      *Primitive.* Mover.* Threads.* Weights.* Steering.* Tables.* Bound.* Overlap.CoversAnyGraph *Shares.* Distances.* */Dendrogram.*
+      *Primitive.* Mover.* Threads.* Weights.* Steering.* Tables.* Bound.* Signed.* Slices.* Overlap.CoversAnyGraph *Shares.* Distances.* */Dendrogram.*
       Method/Coarsened.* *TheLayoutOfTheMatrix*/greedy BadGraph.Neighbours BadGraph.Weights CudaPipeline.* CudaUse.Large*)
     set(settings GPUSIM_EVERY_KERNEL=1 GPUSIM_DEVICES=2)
     foreach(seed 1 2 3)

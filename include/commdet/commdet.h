@@ -160,7 +160,8 @@ COMMDET_C_API commdet_status commdet_result_number(const commdet_result* result,
 COMMDET_C_API commdet_status commdet_result_integers(const commdet_result* result, const char* name,
                                                      int64_t index, const int32_t** values, int64_t* count,
                                                      commdet_error** error);
-/* "confidence", "stability", "quality_by_step", or "dendrogram": SciPy's linkage matrix, row by row. */
+/* "confidence", "stability", "flexibility", "quality_by_step", or "dendrogram": SciPy's linkage matrix, row
+ * by row. */
 COMMDET_C_API commdet_status commdet_result_reals(const commdet_result* result, const char* name,
                                                   const double** values, int64_t* count,
                                                   commdet_error** error);

@@ -57,10 +57,13 @@ struct Mover {
   /// On a signed level: where each proposer wants to go.
   Vertex* targets = nullptr;
 
-  /// Moves are charged for all repelling columns together, which bounds their true interaction.
+  /// Moves are charged for all repelling columns together, which bounds their true interaction. A vertex
+  /// without weight counts for 1, so that a flow shows whether anybody leaves.
   [[nodiscard]] COMMDET_SHARED Weight load(Vertex v) const {
-    if (level.sparse.present()) return level.sparse.norms[v];
-    return level.vertex_weight[v] + sum_of_columns(v, 1, level.columns.repelling());
+    const Weight sum = level.sparse.present()
+                           ? level.sparse.norms[v]
+                           : level.vertex_weight[v] + sum_of_columns(v, 1, level.columns.repelling());
+    return greater(sum, Weight{1});
   }
   /// The sum of a community's volumes in the first `columns`.
   [[nodiscard]] COMMDET_SHARED Weight total_volume(Vertex community, int columns) const {
@@ -109,7 +112,7 @@ struct Mover {
         return Decision::waits;
       }
     }
-    if (!gains(best) || (keep_communities && total_volume(own, level.columns.penalised) == load(v)))
+    if (!gains(best) || (keep_communities && total_volume(own, level.columns.penalised) <= load(v)))
       return Decision::stays;
     proposal = {v, own, evaluator.community_of(best), gain_of(best)};
     set_state(v, kProposing);
@@ -207,7 +210,7 @@ struct Mover {
           penalty / 2 * static_cast<double>(attracting_load(proposal.vertex)) * static_cast<double>(crossing);
     }
     const double margin = static_cast<double>(proposal.gain) * (1 - 0x1p-22) - static_cast<double>(loss);
-    if (keep_communities && leaving == total_volume(proposal.source, level.columns.penalised)) return -1;
+    if (keep_communities && leaving >= total_volume(proposal.source, level.columns.penalised)) return -1;
     if (margin <= 0) return 0;
     // By what factor fewer should compete; 0 if the move can go ahead.
     double excess =

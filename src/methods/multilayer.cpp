@@ -1,5 +1,6 @@
 #include "methods/multilayer.hpp"
 
+#include <cfloat>
 #include <numeric>
 
 #include "graph/labels.hpp"
@@ -125,7 +126,26 @@ long double measure_slices(Engine& engine, const GraphView& graph, const Options
   return alone.given_total();
 }
 
-Problem with_coupling(Engine& engine, const GraphView& graph, const Options& options) {
+/// Above this coupling, it always gains to put all vertices of an identity in one community. A stronger one
+/// has the same optimum, and would only take the precision from the edges.
+double binding_coupling(const graph::Degrees& degrees, const Options& options) {
+  std::vector<long double> sums(degrees.out.size());
+  for (std::size_t v = 0; v < sums.size(); ++v)
+    sums[options.identity[v]] += degrees.out[v] + degrees.arriving()[v];
+  const long double heaviest = std::ranges::max(sums);
+  const long double expected = options.objective == Objective::constant_potts ? 2 * sums.size() : heaviest;
+  const long double binding = heaviest + options.resolution * expected;
+  return binding > 0 && binding < DBL_MAX ? static_cast<double>(binding) : HUGE_VAL;
+}
+
+Problem with_coupling(Engine& engine, const GraphView& graph, const graph::Degrees& degrees,
+                      Options options) {
+  const double weight = std::min(graph::coupling_of(options), binding_coupling(degrees, options));
+  // Coarse rounding goes by a row's typical weight, which a strong coupling would set. This effort does
+  // without.
+  if (weight * static_cast<long double>(graph.neighbours.size()) >
+      4 * std::reduce(degrees.out.begin(), degrees.out.end()))
+    options.effort = Effort::best;
   graph::Coupling coupling = graph::Timelines(options).coupling_graph(std::ssize(graph.neighbours));
   std::vector<engine::Ingredient> parts{{graph, {.base = 1}}};
   runtime::MemorySpace& memory = engine.memory();
@@ -136,7 +156,7 @@ Problem with_coupling(Engine& engine, const GraphView& graph, const Options& opt
     parts.push_back({{std::span<const Offset>(offsets.data(), offsets.size()),
                       {heads.data(), heads.size()},
                       std::span<const float>(weights.data(), weights.size())},
-                     {.base = graph::coupling_of(options)}});
+                     {.base = weight}});
   }
   Problem problem = blended(engine, parts, options);
   problem.sampled_coupling = weights.size() != 0;
@@ -216,7 +236,7 @@ Problem several_layers(Engine& engine, std::span<const GraphView> graphs, const 
 Problem coupled_slices(Engine& engine, const GraphView& graph, const Options& options) {
   graph::Degrees degrees;
   const long double total = measure_slices(engine, graph, options, degrees);
-  Problem problem = with_coupling(engine, graph, options);
+  Problem problem = with_coupling(engine, graph, degrees, options);
   problem.layer_totals = {total};
 
   const graph::DenseLabels slices = graph::densify(options.slice_of);

@@ -5,7 +5,7 @@
 
 #include "api/engines.hpp"
 #include "service/heap.hpp"
-#include "support/harness.hpp"
+#include "support/sliced.hpp"
 
 namespace commdet::test {
 namespace {
@@ -87,6 +87,19 @@ TEST(HostEstimate, CoversTheOptionsOfLeiden) {
     const Labels initial = random_labels(network.vertices, 1 << 30);
     expect_within_estimate(with_directions(network), {.initial = initial, .levels = true});
     expect_within_estimate(network, {.effort = Effort::best, .time_limit = 0.1});
+  }
+}
+
+TEST(HostEstimate, CoversSignsAndSlices) {
+  for (const Network& network : shapes_of(3000)) {
+    expect_within_estimate(with_signs(network), {.negative = Negative::symmetric});
+    expect_within_estimate(with_directions(with_signs(network)),
+                           {.consensus = 2, .negative = Negative::asymmetric});
+  }
+  for (const Sliced& sliced :
+       {unlike_slices(3000, 3), unlike_slices(400, 30), unlike_slices(400, 30, true)}) {
+    expect_within_estimate(sliced.network, sliced.with({.coupling = 0.01}));
+    expect_within_estimate(sliced.network, sliced.with({.consensus = 2, .couple = Couple::all}));
   }
 }
 

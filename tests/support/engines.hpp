@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/backends.hpp"
+#include "methods/problem.hpp"
 #include "support/harness.hpp"
 
 namespace commdet::test {
@@ -36,8 +37,27 @@ inline void with_engine(const ContextOptions& where, const Network& network, con
                              {neighbours.data(), neighbours.size()},
                              std::span<const double>(weights.data(), weights.size()),
                              network.directed};
-    const engine::Problem problem = engine->prepare(resident, options);
+    const engine::Problem problem = methods::make_problem(*engine, {&resident, 1}, options);
     work({*engine, problem, monitor});
+  });
+}
+
+/// Sweep after sweep, the objective must rise if any vertex moves, however many move at once.
+inline void expect_moves_gain(const Network& network, const Options& options) {
+  with_engine({.backend = backend()}, network, options, [&](const Workbench& bench) {
+    const engine::LevelView& level = bench.problem.level;
+    engine::Partition partition = bench.partition(random_labels(level.vertices, 1 + level.vertices / 5));
+    engine::Terms before = bench.engine.terms(level, partition);
+    for (std::uint64_t sweep = 0; sweep < 4; ++sweep) {
+      const engine::MoveRules rules{
+          .seed = sweep, .penalty = bench.problem.penalty, .subround_bits = 0, .max_sweeps = 1};
+      const bool moved = bench.engine.move(level, partition, rules, bench.monitor).moved != 0;
+      const engine::Terms after = bench.engine.terms(level, partition);
+      const long double gain = static_cast<long double>(before.cut - after.cut) -
+                               rules.penalty / 2 * static_cast<long double>(after.squares - before.squares);
+      EXPECT_EQ(gain > 0, moved) << gain;
+      before = after;
+    }
   });
 }
 

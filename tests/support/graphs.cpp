@@ -150,6 +150,13 @@ Network with_distinct_weights(Network network) {
   return network;
 }
 
+Network with_signs(Network network, int percent) {
+  std::mt19937 random(5);
+  for (reference::Link& link : network.links)
+    link.weight *= static_cast<int>(random() % 100) < percent ? -1 : 1;
+  return network;
+}
+
 Network with_directions(Network network) {
   std::mt19937 random(5);
   for (Link& link : network.links) {

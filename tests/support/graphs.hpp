@@ -50,6 +50,8 @@ Network with_whole_weights(Network network);
 Network with_fractional_weights(Network network);
 /// Random weights from 0.5 to 1.5, under which no two gains tie.
 Network with_distinct_weights(Network network);
+/// Makes about so many in a hundred of the weights negative.
+Network with_signs(Network network, int percent = 35);
 /// Turns each edge into an arc of random direction.
 Network with_directions(Network network);
 

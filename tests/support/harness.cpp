@@ -75,6 +75,7 @@ void expect_same(const Result& actual, const Result& expected) {
   EXPECT_EQ(actual.resolution, expected.resolution);
   EXPECT_EQ(actual.confidence, expected.confidence);
   EXPECT_EQ(actual.stability, expected.stability);
+  EXPECT_EQ(actual.flexibility, expected.flexibility);
   EXPECT_EQ(actual.changed, expected.changed);
   EXPECT_EQ(actual.highest_id, expected.highest_id);
   EXPECT_EQ(actual.bound, expected.bound);

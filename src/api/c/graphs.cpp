@@ -23,13 +23,15 @@ auto weights_of(const void* weights, std::int64_t count, std::uint32_t flags) {
 }
 
 /// The columns are in host memory.
-Graph built_from(const DeviceEdges& columns, int threads) {
+Graph built_from(const DeviceEdges& columns, const commdet_options* options) {
   std::vector<Edge> edges(columns.sources.size());
   for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = {columns.sources[i], columns.targets[i]};
   std::vector<double> widened;
   if (const auto* narrow = std::get_if<1>(&columns.weights)) widened.assign(narrow->begin(), narrow->end());
   const auto* wide = std::get_if<0>(&columns.weights);
-  return Graph({columns.vertices, edges, wide != nullptr ? *wide : widened, columns.directed}, threads);
+  const bool negative = options != nullptr && options->search.negative;
+  return Graph({columns.vertices, edges, wide != nullptr ? *wide : widened, columns.directed, negative},
+               options != nullptr ? options->context.threads : 0);
 }
 
 }  // namespace
@@ -67,7 +69,7 @@ commdet_status commdet_graph_from_edges(int32_t vertices, int64_t edges, const i
                               c::given_array(targets, edges, "targets"), c::weights_of(weights, edges, flags),
                               (flags & COMMDET_DIRECTED) != 0};
     if ((flags & COMMDET_ON_DEVICE) != 0) return commdet_graph{.edges = columns};
-    commdet_graph made{.owned = c::built_from(columns, options != nullptr ? options->context.threads : 0)};
+    commdet_graph made{.owned = c::built_from(columns, options)};
     made.view = made.owned.view();  // moving a Graph leaves its arrays where they are
     return made;
   });

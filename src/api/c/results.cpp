@@ -75,6 +75,7 @@ commdet_status commdet_result_reals(const commdet_result* result, const char* na
     const Result& found = c::given(result, "result").found;
     c::hand_out(c::field_named<std::span<const double>>(name, {{"confidence", found.confidence},
                                                                {"stability", found.stability},
+                                                               {"flexibility", found.flexibility},
                                                                {"quality_by_step", found.quality_by_step},
                                                                {"dendrogram", result->linkage_matrix}}),
                 values, count);

@@ -16,7 +16,7 @@ struct Sample {
   std::vector<double> weights{};
   bool directed = false;
 
-  [[nodiscard]] EdgeList list() const { return {vertices, edges, weights, directed}; }
+  [[nodiscard]] EdgeList list() const { return {vertices, edges, weights, directed, true}; }
 };
 
 Sample planted(Vertex vertices, double degree, Vertex groups) {
@@ -41,6 +41,11 @@ Sample with_fractions(Sample sample) {
 Sample with_whole_weights(Sample sample) {
   sample.edges.push_back({0, 0});
   for (std::size_t i = 0; i < sample.edges.size(); ++i) sample.weights.push_back(static_cast<double>(i % 5));
+  return sample;
+}
+
+Sample with_signs(Sample sample) {
+  for (std::size_t i = 0; i < sample.edges.size(); ++i) sample.weights.push_back(i % 4 == 0 ? -1 : 1);
   return sample;
 }
 
@@ -76,6 +81,24 @@ Case with_layer(const Sample& sample, const Sample& layer) {
                                 const ContextOptions& /*where*/, Context& context, const Control& control) {
             const GraphView view = second.view();
             return cluster(context, first.view(), {.effort = Effort::fast, .layers = {&view, 1}}, control);
+          }};
+}
+
+/// Enough of them for sparse columns.
+Case with_slices(Vertex vertices, Vertex slices) {
+  Sample all{vertices * slices, {}};
+  std::vector<Vertex> slice_of;
+  std::vector<Vertex> identity;
+  for (Vertex slice = 0; slice < slices; ++slice) {
+    for (const Edge edge : planted(vertices, 6, 2 + slice % 2).edges)
+      all.edges.push_back({slice * vertices + edge.source, slice * vertices + edge.target});
+    for (Vertex v = 0; v < vertices; ++v) identity.push_back(v);
+    slice_of.resize(identity.size(), slice);
+  }
+  return {"leiden, slices", [=, graph = Graph(all.list())](const ContextOptions& /*where*/, Context& context,
+                                                           const Control& control) {
+            return cluster(context, graph.view(),
+                           {.effort = Effort::fast, .slice_of = slice_of, .identity = identity}, control);
           }};
 }
 
@@ -167,6 +190,11 @@ std::vector<Case> cases() {
       plain("a bound and a test against chance", planted(24, 5, 3),
             {.bound = kRepeatableBound, .significance = 2}),
       with_layer(small, planted(150, 4, 3)),
+      with_slices(30, 6),
+      plain("leiden, negative weights", with_signs(small),
+            {.effort = Effort::fast, .negative = Negative::symmetric}),
+      plain("leiden, negative weights, directed", directed(with_signs(small)),
+            {.effort = Effort::fast, .negative = Negative::asymmetric}),
       from_arrays("narrow arrays", {1, 0, 2, 1}, {1, 1, 2, 2}),
       from_arrays("a neighbour out of range", {1, 0, 7, 1}, {}),
       from_arrays("a negative weight", {1, 0, 2, 1}, {1, 1, -2, -2}),
