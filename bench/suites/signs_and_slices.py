@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -85,9 +86,8 @@ def two_layers(matrix: Any, directed: bool) -> Callable[[int], Any]:
 def connected(matrix: Any, labels: Integers) -> Any:
     arcs = scipy.sparse.coo_array(matrix)
     kept = (arcs.data > 0) & (labels[arcs.row] == labels[arcs.col])
-    return connected_components(
-        scipy.sparse.coo_array((kept, (arcs.row, arcs.col))).tocsr() > 0, directed=False
-    )[1]
+    inside = scipy.sparse.coo_array((kept, (arcs.row, arcs.col)), shape=arcs.shape)
+    return connected_components(inside.tocsr() > 0, directed=False)[1]
 
 
 def signed_case(commdet: Any, matrix: Any, negative: str, options: argparse.Namespace) -> dict[str, float]:
@@ -227,9 +227,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace, workbench: Workbench) -> list[Target]:
     sys.path.insert(0, str(options.module))
     commdet = importlib.import_module("commdet")
-    targets = []
+    targets, data = [], Path(os.environ.get("COMMDET_DATA", workbench.scratch)) / "graphs"
     for part, measure in ("signed", signed), ("temporal", temporal):
-        show(part, cases := measure(commdet, options.data / "graphs" / part, options))
+        show(part, cases := measure(commdet, data / part, options))
         for name in sorted({name for figures in cases.values() for name in figures} - {"Q"}):
             values = {case: figures[name] for case, figures in cases.items() if name in figures}
             goal, style = (SPEED, "{:.1f}") if name.startswith("speed") else (0, "{:+.4f}")

@@ -55,8 +55,8 @@ COMMDET_C_API const char* commdet_version(void);
 COMMDET_C_API const char* commdet_error_message(const commdet_error* error);
 COMMDET_C_API void commdet_error_free(commdet_error* error);
 
-/* Graphs. Vertices are numbered from 0. `weights` is NULL, or has a finite value of 0 or more for each entry.
- */
+/* Graphs. Vertices are numbered from 0. `weights` is NULL, or has a finite value for each entry. One below 0
+ * needs the option "negative", in commdet_graph_from_edges too. */
 
 /* The flags of a graph, to be combined with |. */
 enum {
