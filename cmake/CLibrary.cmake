@@ -3,6 +3,7 @@
 add_library(commdet_c_objects OBJECT EXCLUDE_FROM_ALL)
 commdet_configure(commdet_c_objects)
 commdet_add_folders(commdet_c_objects src/api/c)
+target_compile_definitions(commdet_c_objects PRIVATE COMMDET_BUILDING_C)
 
 function(commdet_add_c_library target)
   add_library(${target} SHARED $<TARGET_OBJECTS:commdet_c_objects>)
@@ -10,7 +11,7 @@ function(commdet_add_c_library target)
   target_include_directories(${target} INTERFACE
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
   target_link_libraries(${target} PRIVATE commdet_internal)
-  target_link_options(${target} PRIVATE "LINKER:--as-needed,--version-script=${PROJECT_SOURCE_DIR}/cmake/exports_c.map")
+  commdet_export_only(${target} exports_c.map LINKER:--as-needed)
 endfunction()
 
 commdet_add_c_library(commdet_c)

@@ -2,7 +2,10 @@
 add_library(commdet_io OBJECT)
 commdet_configure(commdet_io)
 commdet_add_folders(commdet_io src/io src/io/formats src/io/table src/io/text APART json)
-target_link_libraries(commdet_io PRIVATE EXPAT::EXPAT ZLIB::ZLIB)
+target_link_libraries(commdet_io PRIVATE ${reader_libraries})
+if(uses_libcxx)
+  target_include_directories(commdet_io SYSTEM PRIVATE "${COMMDET_FAST_FLOAT}")
+endif()
 
 target_compile_definitions(commdet_io PRIVATE COMMDET_HAS_JSON=$<BOOL:${nlohmann_json_FOUND}>)
 if(nlohmann_json_FOUND)

@@ -1,10 +1,10 @@
 # Finds the libraries of the readers, the writers and the tool, and decides which of those are built:
 #
-#   COMMDET_HAS_READERS  Expat and zlib
+#   COMMDET_HAS_READERS  Expat, zlib and iconv, which are the reader_libraries; with libc++ also fast_float
 #   COMMDET_HAS_IO       also fmt, for the writers, commdet/io.hpp and the Python module's reports
 #   COMMDET_HAS_TOOL     also CLI11 and nlohmann_json
 #
-# All but Expat and zlib are used as headers alone.
+# All but those three are used as headers alone.
 set(tool_need QUIET)
 set(io_need QUIET)
 set(reader_need QUIET)
@@ -14,7 +14,7 @@ endif()
 if(tool_need STREQUAL "REQUIRED" OR (COMMDET_IO AND NOT COMMDET_IO STREQUAL "AUTO"))
   set(io_need REQUIRED)
 endif()
-if(io_need STREQUAL "REQUIRED" OR COMMDET_PYTHON OR COMMDET_FUZZERS)
+if(io_need STREQUAL "REQUIRED" OR COMMDET_PYTHON OR COMMDET_R OR COMMDET_FUZZERS)
   set(reader_need REQUIRED)
 endif()
 
@@ -27,15 +27,25 @@ endif()
 
 find_package(EXPAT ${reader_need})
 find_package(ZLIB ${reader_need})
+find_package(Iconv ${reader_need})
+set(reader_libraries EXPAT::EXPAT ZLIB::ZLIB)
+if(NOT Iconv_IS_BUILT_IN)
+  list(APPEND reader_libraries Iconv::Iconv)
+endif()
+if(uses_libcxx)
+  string(REPLACE QUIET "" header_need ${reader_need})
+  find_path(COMMDET_FAST_FLOAT fast_float/fast_float.h DOC "The folder that holds fast_float/fast_float.h" ${header_need})
+endif()
 find_package(fmt 8 ${io_need})
 find_package(nlohmann_json ${tool_need})
-if(EXPAT_FOUND AND ZLIB_FOUND AND (fmt_FOUND OR reader_need STREQUAL "REQUIRED"))
+if(EXPAT_FOUND AND ZLIB_FOUND AND Iconv_FOUND AND (COMMDET_FAST_FLOAT OR NOT uses_libcxx)
+    AND (fmt_FOUND OR reader_need STREQUAL "REQUIRED"))
   set(COMMDET_HAS_READERS ON)
 endif()
 if(COMMDET_HAS_READERS AND fmt_FOUND)
   set(COMMDET_HAS_IO ON)
 else()
-  message(STATUS "Building without commdet/io.hpp, which needs Expat, zlib and fmt 8 or later")
+  message(STATUS "Building without commdet/io.hpp, which needs Expat, zlib, iconv and fmt 8 or later, and with libc++ fast_float")
 endif()
 
 if(COMMDET_TOOL OR COMMDET_TESTS)

@@ -4,6 +4,13 @@ if(NOT COMMDET_CUDA)
   return()
 endif()
 
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  if(NOT COMMDET_CUDA STREQUAL "AUTO")
+    message(FATAL_ERROR "COMMDET_CUDA is on, but the CUDA backend is only for Linux")
+  endif()
+  return()
+endif()
+
 if(NOT CMAKE_CUDA_COMPILER)
   find_program(COMMDET_NVCC NAMES $ENV{CUDACXX} nvcc HINTS ENV CUDA_HOME ENV CUDA_PATH
     PATHS /usr/local/cuda PATH_SUFFIXES bin)

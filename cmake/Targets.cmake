@@ -6,7 +6,7 @@ function(commdet_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   # A fused multiply-add would round a gain differently from one processor to the next.
   target_compile_options(${target} PRIVATE
-    "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-ffp-contract=off;-fopenmp-simd;$<$<BOOL:${COMMDET_WERROR}>:-Werror>>")
+    "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wno-missing-field-initializers;-ffp-contract=off;-fopenmp-simd;${platform_flags};${library_flags};$<$<BOOL:${COMMDET_WERROR}>:-Werror>>")
   # The caller's list of further flags for this one target.
   target_compile_options(${target} PRIVATE ${COMMDET_FLAGS_${target}})
   target_compile_definitions(${target} PRIVATE
@@ -62,11 +62,13 @@ function(commdet_add_library target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PUBLIC
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
-  target_link_libraries(${target} PRIVATE Threads::Threads)
+  target_link_libraries(${target} PRIVATE Threads::Threads ${platform_libraries})
+  target_compile_options(${target} INTERFACE ${library_flags})
+  target_link_options(${target} PUBLIC ${library_flags})
   if(COMMDET_HAS_READERS)
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:commdet_io>)
     # A program that reads no file links an installed static library without them.
-    foreach(library IN ITEMS EXPAT::EXPAT ZLIB::ZLIB)
+    foreach(library IN LISTS reader_libraries)
       target_link_libraries(${target} PRIVATE
         "$<BUILD_INTERFACE:${library}>" "$<INSTALL_INTERFACE:$<TARGET_NAME_IF_EXISTS:${library}>>")
     endforeach()

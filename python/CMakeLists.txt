@@ -2,7 +2,7 @@
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
   OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
-find_package(nanobind CONFIG REQUIRED)
+find_package(nanobind CONFIG REQUIRED NO_CMAKE_FIND_ROOT_PATH)
 
 # The stable ABI applies only if the wheel asks for it, as that of scripts/wheel does.
 nanobind_add_module(_core STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NB_DOMAIN commdet)
@@ -13,7 +13,9 @@ if(COMMDET_HAS_IO)
   include("${PROJECT_SOURCE_DIR}/cmake/Report.cmake")
   target_link_libraries(_core PRIVATE commdet_report)
 endif()
-target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+if(NOT APPLE)
+  target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+endif()
 target_compile_definitions(_core PRIVATE COMMDET_HAS_REPORT=$<BOOL:${COMMDET_HAS_IO}>)
 if(COMMDET_HAS_CUDA)
   target_include_directories(_core PRIVATE "${PROJECT_SOURCE_DIR}")

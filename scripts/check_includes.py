@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ("src", "cuda", "python/src")
+SOURCES = ("src", "cuda", "python/src", "r/src")
 
-# What each layer may include, besides itself and the public headers.
+# What each layer may include, besides itself, the platform and the public headers.
 _BASE = {"runtime", "graph", "engine"}
 ALLOWED = {
+    "platform": set(),
     "runtime": set(),
     "graph": {"runtime"},
     "engine": {"runtime", "graph"},
@@ -25,7 +26,11 @@ ALLOWED = {
     "report": {"graph", "api", "io"},
     "tool": _BASE | {"api", "distributed", "io", "report"},
     "python": _BASE | {"api", "io", "report", "cuda"},
+    "r": _BASE | {"api", "io"},
 }
+_SYSTEM_HEADER = re.compile(
+    r"#include <((sys|linux|mach)/.*|csignal|(dlfcn|fcntl|malloc|pthread|sched|spawn|unistd|windows)\.h)>"
+)
 
 
 def layer_of(path: str) -> str:
@@ -34,7 +39,7 @@ def layer_of(path: str) -> str:
 
 def allowed_in(path: str) -> set[str]:
     own = layer_of(path)
-    allowed = ALLOWED[own] | {own, "commdet"}
+    allowed = ALLOWED[own] | {own, "commdet", "platform"}
     if re.match(r"src/\w+/(\w+/)?cpu/", path):
         return allowed | ALLOWED["cpu"] | {"cpu"}
     if re.match(r"cuda/\w+/", path):
@@ -52,6 +57,8 @@ def faults_in(file: Path) -> Iterator[str]:
         included = re.match(r'#include "([^"]+/[^"]+)"', line)
         if included and layer_of(included[1]) not in allowed_in(name):
             yield f"{name}:{number}: {own} must not include {included[1]}"
+        if (system := _SYSTEM_HEADER.match(line)) and own not in ("platform", "cuda"):
+            yield f"{name}:{number}: only src/platform may include {system[1]}"
 
 
 def main() -> int:

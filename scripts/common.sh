@@ -37,6 +37,10 @@ install_build_packages() {
 
 install_mpi_packages() { install_packages libopenmpi-dev openmpi-bin; }
 
+install_r_packages() {
+  install_packages make r-base-core r-cran-cpp11 r-cran-igraph r-cran-matrix r-cran-seuratobject r-cran-testthat
+}
+
 install_test_packages() { install_packages libgtest-dev librapidcheck-dev libzstd1 python3 python3-dev python3-venv; }
 
 # Installs a requirements file into build/venv, unless that is done.

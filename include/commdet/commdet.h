@@ -12,7 +12,9 @@
 
 #include <stdint.h>
 
-#if defined(__GNUC__)
+#if defined(_WIN32) && defined(COMMDET_BUILDING_C)
+#define COMMDET_C_API __declspec(dllexport)
+#elif defined(__GNUC__) && !defined(_WIN32)
 #define COMMDET_C_API __attribute__((visibility("default")))
 #else
 #define COMMDET_C_API

@@ -2,12 +2,13 @@
 
 import os
 import signal
+import subprocess
 import sys
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
-_TOOL = "commdet-gpu"
+_TOOL = "commdet-gpu.exe" if sys.platform == "win32" else "commdet-gpu"
 _MISSING = f"""\
 commdet: this installation has no {_TOOL}. Building it takes the headers of CLI11, fmt and nlohmann_json
 (Debian: libcli11-dev libfmt-dev nlohmann-json3-dev).
@@ -28,10 +29,14 @@ def _main() -> None:
     tool = next((place for place in _places() if place.is_file()), None)
     if tool is None:
         sys.exit(_MISSING)
+    os.environ.setdefault("COMMDET_PYTHON", sys.executable)  # for Parquet
+    if sys.platform == "win32":
+        # There no program can take this one's place. Ctrl-C reaches both, and the tool answers it.
+        signal.signal(signal.SIGINT, lambda *_: None)
+        sys.exit(subprocess.call([tool, *sys.argv[1:]]))
     # Python ignores these, and the tool would inherit that.
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)
-    os.environ.setdefault("COMMDET_PYTHON", sys.executable)  # for Parquet
     os.execv(tool, [_TOOL, *sys.argv[1:]])
 
 

@@ -70,8 +70,11 @@ void write_page(const nb::bytes& path, const std::string& page, bool figure) try
     output.commit();
   });
 } catch (const write::SystemFailure& failure) {
-  errno = failure.code;
-  PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
+  // Not through errno, of which Python may have one of its own on Windows.
+  const nb::module_ os = nb::module_::import_("os");
+  PyErr_SetObject(
+      PyExc_OSError,
+      nb::make_tuple(failure.code, os.attr("strerror")(failure.code), os.attr("fsdecode")(path)).ptr());
   throw nb::python_error();
 }
 

@@ -10,7 +10,7 @@
 #include "io/table/matrix_rules.hpp"
 #include "io/table/times.hpp"
 #include "io/vertex_sets.hpp"
-#include "runtime/limits.hpp"
+#include "platform/system.hpp"
 
 namespace commdet::python {
 namespace {
@@ -26,7 +26,7 @@ nb::tuple build_rows(Vertex vertices, const Given<Vertex>& ends, const Given<dou
                       negative};
   // Each vertex takes its place in the offsets, however few the edges.
   constexpr std::size_t kBytesAVertex = 16;
-  if (vertices > (1 << 24) && vertices * kBytesAVertex > runtime::free_memory())
+  if (vertices > (1 << 24) && vertices * kBytesAVertex > platform::free_memory())
     throw OutOfMemory(read::concat("there is not enough memory for ", vertices, " vertices"));
   return rows_of(without_gil([&] { return graph::Builder(list, threads, stop.get_token()).finish(); }));
 }
@@ -159,20 +159,8 @@ bool even_out(const Given<std::int64_t>& offsets, const Given<Vertex>& columns,
 nb::tuple undirected_rows(Vertex vertices, const Given<Vertex>& ends, const Given<double>& entries) {
   Texts notes;
   Graph graph = without_gil([&] {
-    EdgeList list{vertices,
-                  {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2},
-                  span_of(entries),
-                  false,
-                  true};
-    if (read::are_nominations(list)) {
-      list.weights = {};
-      notes.push_back(read::concat(read::kNoteOnNominations, "; --directed keeps its arcs"));
-    } else if (!graph::lists_both_ways(list)) {
-      notes.emplace_back(
-          "the matrix is not symmetric, so the two entries of each pair were added; --directed keeps its "
-          "arcs");
-    }
-    return graph::Builder(list, 0).finish();
+    return read::undirected_graph_of(vertices, {reinterpret_cast<const Edge*>(ends.data()), ends.size() / 2},
+                                     span_of(entries), notes);
   });
   return nb::make_tuple(rows_of(std::move(graph)), to_texts(notes));
 }

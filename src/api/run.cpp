@@ -11,7 +11,7 @@
 #include "methods/leiden/driver.hpp"
 #include "methods/overlap/overlap.hpp"
 #include "methods/problem.hpp"
-#include "runtime/limits.hpp"
+#include "platform/system.hpp"
 
 namespace commdet::api {
 namespace {
@@ -168,7 +168,7 @@ std::size_t host_limit(std::size_t limit, std::size_t estimate) {
   // Querying the free memory takes longer than clustering a small graph, so this much is assumed.
   constexpr std::size_t kAlwaysThere = std::size_t{32} << 20;
   if (estimate <= kAlwaysThere) return limit;
-  const std::size_t free = std::max<std::size_t>(runtime::free_memory(), 1);
+  const std::size_t free = std::max<std::size_t>(platform::free_memory(), 1);
   return free < estimate && (limit == 0 || free < limit) ? free : limit;
 }
 

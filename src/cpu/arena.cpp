@@ -1,17 +1,15 @@
 #include "cpu/arena.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <cstdint>
 #include <new>
 
-#include "runtime/pages.hpp"
+#include "platform/system.hpp"
 
 namespace commdet::cpu {
 namespace {
 
-using runtime::kHugePage;
+using platform::kHugePage;
 
 constexpr std::size_t kLine = 64;
 constexpr std::size_t kKeptBetweenCalls = std::size_t{256} << 20;
@@ -59,18 +57,17 @@ bool Arena::map(std::size_t bytes) {
   const std::size_t alignment = bytes >= kHugePage ? kHugePage : kLine;
   const std::size_t length = round_up(bytes, alignment) + alignment;
   mappings_.reserve(mappings_.size() + 1);
-  void* start =
-      mmap(nullptr, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (start == MAP_FAILED) return false;
+  void* start = platform::map_pages(length);
+  if (start == nullptr) return false;
   mappings_.push_back({static_cast<char*>(start), length});
-  if (alignment == kHugePage) madvise(start, length, MADV_HUGEPAGE);
+  if (alignment == kHugePage) platform::prefer_huge_pages(start, length);
   const auto address = reinterpret_cast<std::uintptr_t>(start);
   free_.add(mappings_.back().start + (round_up(address, alignment) - address), length - alignment);
   return true;
 }
 
 void Arena::unmap() noexcept {
-  for (const Mapping& mapping : mappings_) munmap(mapping.start, mapping.bytes);
+  for (const Mapping& mapping : mappings_) platform::unmap_pages(mapping.start, mapping.bytes);
   mappings_.clear();
   free_.clear();
 }

@@ -8,9 +8,9 @@
 #include "cpu/arena.hpp"
 #include "cpu/vector_units.hpp"
 #include "engine/steps/partitions.hpp"
+#include "platform/system.hpp"
 #include "runtime/atomics.hpp"
 #include "runtime/hash.hpp"
-#include "runtime/limits.hpp"
 #include "runtime/team.hpp"
 
 namespace commdet::cpu {
@@ -195,7 +195,7 @@ class Device final : public runtime::MemorySpace {
   bool trim(void* pointer, std::size_t bytes, std::size_t kept) noexcept override {
     return arena_.release(pointer, bytes, kept);
   }
-  std::size_t free_bytes() override { return runtime::free_memory(); }
+  std::size_t free_bytes() override { return platform::free_memory(); }
 
   template <class F>
   void for_bytes(std::size_t bytes, const F& f) {

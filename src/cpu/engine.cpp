@@ -4,6 +4,7 @@
 
 #include "cpu/primitives.hpp"
 #include "cpu/workers.hpp"
+#include "runtime/limits.hpp"
 
 namespace commdet::cpu {
 namespace {

@@ -44,7 +44,7 @@ void for_proposals(runtime::Team& team, std::span<Worker> workers, Offset steps,
   Offset most = 0;
   for (const Worker& worker : workers) {
     all += std::ssize(worker.proposals);
-    most = std::max(most, std::ssize(worker.proposals));
+    most = std::max<Offset>(most, std::ssize(worker.proposals));
   }
   const int threads = std::min<int>(team.threads_for(all * steps), static_cast<int>(workers.size()));
   const Offset chunks = threads == 1 ? 1 : std::min(divide_up(most, kFewestInAChunk), kMostChunksOfAWorker);

@@ -118,9 +118,9 @@ void Ranks::transfer(const void* from, const Ranges& sent, void* to, const Range
       for (int step = 1; step < size(); ++step) {
         const Range range = ranges[neighbour(step)];
         if (range.size() * width <= done) continue;
-        pieces.push_back({neighbour(step),
-                          static_cast<char*>(const_cast<void*>(array)) + range.first * width + done,
-                          static_cast<int>(std::min(range.size() * width - done, longest_message_))});
+        pieces.push_back(
+            {neighbour(step), static_cast<char*>(const_cast<void*>(array)) + range.first * width + done,
+             static_cast<int>(std::min<std::int64_t>(range.size() * width - done, longest_message_))});
       }
     };
     list_pieces(from, sent, sends_);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <barrier>
 #include <condition_variable>
 #include <cstring>
 #include <deque>
@@ -22,7 +21,6 @@ class ThreadRanks {
   explicit ThreadRanks(int size, Copy device_copy = {})
       : size_(size),
         device_copy_(std::move(device_copy)),
-        met_(size),
         posted_(size),
         queues_(static_cast<std::size_t>(size) * size) {}
 
@@ -51,9 +49,9 @@ class ThreadRanks {
 
     void all_gather(std::span<const std::byte> own, std::span<std::byte> all) override {
       all_.posted_[rank_] = own;
-      all_.met_.arrive_and_wait();
+      all_.meet();
       for (int r = 0; r < size(); ++r) std::ranges::copy(all_.posted_[r], all.data() + r * own.size());
-      all_.met_.arrive_and_wait();
+      all_.meet();
     }
 
     void transfer(std::span<const Message> sends, std::span<const Message> receives) override {
@@ -79,17 +77,25 @@ class ThreadRanks {
     int rank_;
   };
 
+  /// A barrier. GCC 12's std::barrier loses wake-ups on Windows.
+  void meet() {
+    std::unique_lock lock(mutex_);
+    const std::int64_t all = (arrivals_++ / size_ + 1) * size_;
+    if (arrivals_ == all) arrived_.notify_all();
+    arrived_.wait(lock, [&] { return arrivals_ >= all; });
+  }
+
   void copy(void* to, const void* from, std::size_t bytes) const {
     device_copy_ ? device_copy_(to, from, bytes) : static_cast<void>(std::memcpy(to, from, bytes));
   }
 
   int size_;
   Copy device_copy_;
-  std::barrier<> met_;
   std::vector<std::span<const std::byte>> posted_;
   std::mutex mutex_;
   std::condition_variable arrived_;
   std::vector<std::deque<std::vector<char>>> queues_;
+  std::int64_t arrivals_ = 0;
   int longest_message_ = 0;
 };
 

@@ -69,7 +69,7 @@ struct FixedObjective {
 
   /// The weight of all edges in the caller's units.
   [[nodiscard]] long double given_total() const {
-    return std::ldexp(static_cast<long double>(total), -exponent);
+    return graph::checked_total(std::ldexp(static_cast<long double>(total), -exponent));
   }
 
   /// Whether the graph of these compacted groups needs weights of 64 bits.

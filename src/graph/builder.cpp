@@ -64,16 +64,14 @@ void refuse_entries(const EdgeList& list) {
 template <class T>
 void resize_together(runtime::Team& team, std::vector<T>& values, std::size_t size) {
   runtime::reserve_pages(values, size);
-#ifdef MADV_POPULATE_WRITE
-  constexpr std::size_t kPage = runtime::kHugePage;
+  constexpr std::size_t kPage = platform::kHugePage;
   const auto start = reinterpret_cast<std::uintptr_t>(values.data());
   const std::uintptr_t first = (start + kPage - 1) / kPage;
   const std::uintptr_t last = std::max(first, (start + size * sizeof(T)) / kPage);
   team.for_chunks(team.size(), static_cast<Offset>(last - first), 1,
                   [&](int /*thread*/, Offset page, Offset /*end*/) {
-                    madvise(reinterpret_cast<void*>((first + page) * kPage), kPage, MADV_POPULATE_WRITE);
+                    platform::fault_in(reinterpret_cast<void*>((first + page) * kPage), kPage);
                   });
-#endif
   values.resize(size);
 }
 

@@ -24,8 +24,10 @@ struct EdgeSums {
   [[nodiscard]] QualityLine modularity() const {
     if (total == 0) return {};
     const std::vector<Sum>& in = degrees.arriving();
-    return {1 - cut / total, std::inner_product(in.begin(), in.end(), degrees.out.begin(), Sum{0}) /
-                                 (total * std::accumulate(in.begin(), in.end(), Sum{0}))};
+    const Sum arriving = std::accumulate(in.begin(), in.end(), Sum{0});
+    const auto expected = [&](Sum a, Sum b) { return (a / arriving) * (b / total); };
+    return {1 - cut / total,
+            std::inner_product(in.begin(), in.end(), degrees.out.begin(), Sum{0}, std::plus(), expected)};
   }
 };
 
@@ -51,7 +53,7 @@ EdgeSums sum_edges(const GraphView& graph, Sign sign, std::span<const Vertex> la
     return cut;
   };
   sums.cut = std::visit(sum_rows, graph.offsets, graph.weights);
-  sums.total = std::accumulate(sums.degrees.out.begin(), sums.degrees.out.end(), Sum{0});
+  sums.total = checked_total(std::accumulate(sums.degrees.out.begin(), sums.degrees.out.end(), Sum{0}));
   return sums;
 }
 

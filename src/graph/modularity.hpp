@@ -7,8 +7,7 @@
 
 namespace commdet::graph {
 
-/// For one partition, an objective is a straight line over the resolution. The range of a long double holds
-/// the square of any sum of doubles on x86-64 and AArch64, so no weight needs scaling.
+/// For one partition, an objective is a straight line over the resolution.
 struct QualityLine {
   long double reward = 0;
   long double charge = 0;

@@ -1,6 +1,7 @@
 // What clustering and scoring share about layers, signs and bipartite graphs.
 #pragma once
 
+#include <cfloat>
 #include <cmath>
 
 #include "commdet/cluster.hpp"
@@ -22,6 +23,14 @@ inline long double sign_weight(Negative objective, Sign sign, long double positi
 inline std::string why_unfit(double weight) {
   return std::string("; weights must be finite and not negative") +
          (weight < 0 && std::isfinite(weight) ? ", unless the option `negative` is given" : "");
+}
+
+/// Totals of weights are kept as long doubles, whose range holds any. But on Apple's processors those are
+/// only doubles, and this then throws InvalidInput for a total that is too near their limits.
+inline long double checked_total(long double total) {
+  if (LDBL_MAX_EXP == DBL_MAX_EXP && total != 0 && (total < 1e-304 || total > 1e304))
+    throw InvalidInput("on this system the weights must sum to between 1e-304 and 1e304; scale them");
+  return total;
 }
 
 /// The weighted degrees of all vertices.

@@ -183,7 +183,7 @@ QualityLines multislice_lines(const Degrees& degrees, long double inside, std::s
     }
     for (const Vertex v : members) {
       const Cell cell = std::exchange(cells[labels[v]], {});
-      if (own_total != 0) expected += cell.out * cell.in / own_total;
+      if (own_total != 0) expected += cell.out * (cell.in / own_total);
       ordered_pairs += cell.size * (cell.size - 1);
     }
     total += own_total;
@@ -194,6 +194,7 @@ QualityLines multislice_lines(const Degrees& degrees, long double inside, std::s
   const CoupledPairs pairs = Timelines(options).pairs(labels);
   const long double reward = arcs_an_edge * inside + 2 * pairs.together * coupling_of(options);
   total += 2 * pairs.all * coupling_of(options);
+  if (std::isinf(total)) throw InvalidInput("the coupling is too large for this system");
   const QualityLine modularity = total == 0 ? QualityLine() : QualityLine{reward / total, expected / total};
   if (options.objective == Objective::modularity) return {modularity, modularity};
   return {{reward / arcs_an_edge, ordered_pairs / arcs_an_edge}, modularity};

@@ -3,6 +3,7 @@
 #include "graph/builder.hpp"
 #include "io/table/matrix_rules.hpp"
 #include "io/table/times.hpp"
+#include "platform/system.hpp"
 #include "runtime/limits.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/pages.hpp"
@@ -51,7 +52,7 @@ Vertex Draft::claim_vertices(std::string_view word) const {
   const std::size_t needed = kBytesAVertex * vertices;
   if (needed > kAlwaysThere) {
     const std::size_t limit = options_.memory_limit != 0 ? options_.memory_limit : SIZE_MAX;
-    const std::size_t available = std::min(runtime::free_memory(), limit);
+    const std::size_t available = std::min(platform::free_memory(), limit);
     if (needed > available) {
       throw OutOfMemory(input_
                             .error("the file claims ", vertices, " vertices, which need at least ",
@@ -111,7 +112,7 @@ void Draft::expect(std::size_t edges, bool weighted) {
   // Pages that are never written take no memory, but they count against a limit on the address space.
   const std::size_t capacity = edges + edges / 8;
   const std::size_t bytes = capacity * (sizeof(Edge) + (weighted ? sizeof(double) : 0));
-  if (bytes > kAlwaysThere && 4 * bytes > runtime::free_memory()) return;
+  if (bytes > kAlwaysThere && 4 * bytes > platform::free_memory()) return;
   runtime::reserve_pages(edges_, capacity);
   if (weighted) runtime::reserve_pages(weights_, capacity);
 }
@@ -155,7 +156,7 @@ void Draft::drop_first() {
 void Draft::grow() {
   const std::size_t held = edges_.size() * sizeof(Edge) + weights_.size() * sizeof(double);
   // Copying takes as much again, and so would building the graph.
-  if (held > kAlwaysThere && held > runtime::free_memory()) {
+  if (held > kAlwaysThere && held > platform::free_memory()) {
     throw OutOfMemory(
         input_.error("there is not enough memory for more than these ", edges_.size(), " edges").what());
   }

@@ -5,6 +5,7 @@
 
 #include "io/formats/label_formats.hpp"
 #include "io/text/numbers.hpp"
+#include "platform/files.hpp"
 
 namespace commdet::read {
 namespace {
@@ -165,7 +166,8 @@ PartialLabels read_partial_labels(const Source& source, const Names& names, cons
 
 std::optional<Vertex> read_highest_id(const std::string& labels) {
   std::error_code ignored;
-  if (labels == "-" || !std::filesystem::exists(highest_id_file(labels), ignored)) return std::nullopt;
+  if (labels == "-" || !std::filesystem::exists(platform::path_of(highest_id_file(labels)), ignored))
+    return std::nullopt;
   Input input(highest_id_file(labels));
   const std::string_view line = trimmed(input.next_line().value_or(""));
   const std::int64_t id = to_integer(line).value_or(-1);

@@ -54,11 +54,11 @@ Folder Folder::at(const std::string& path, const std::string& encoding) {
   Folder folder;
   std::error_code error;
   for (const fs::directory_entry& entry : fs::directory_iterator(path, error)) {
-    const std::string name = entry.path().filename();
+    const std::string name = entry.path().filename().string();
     if (name.starts_with('_') || name.starts_with('.') || name.ends_with(".crc")) continue;
     if (entry.is_directory())
       throw InvalidInput(concat(path, " holds the folder ", name, "; part files must lie side by side"));
-    folder.files.push_back(entry.path());
+    folder.files.push_back(entry.path().string());
   }
   if (error) throw InvalidInput(concat("cannot open ", path, ": ", error.message()));
   std::ranges::sort(folder.files);

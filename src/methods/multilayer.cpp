@@ -175,7 +175,8 @@ ColumnPlan plan_columns(const Options& options, std::int64_t vertices) {
   if (options.objective == Objective::constant_potts) return {};
   const std::int64_t layers = std::ssize(options.layers) + 1;
   std::int64_t entries = vertices;
-  for (const GraphView& layer : options.layers) entries += std::min(std::ssize(layer.neighbours), vertices);
+  for (const GraphView& layer : options.layers)
+    entries += std::min<std::int64_t>(std::ssize(layer.neighbours), vertices);
   // These options have searches of their own, which read dense columns.
   const bool reads_columns =
       options.communities || options.min_size || options.split_above || options.overlap;
@@ -205,7 +206,7 @@ Problem several_layers(Engine& engine, std::span<const GraphView> graphs, const 
     const Problem layer = graph::in_layer(i, [&] { return one_layer(engine, graphs[i], options); });
     const long double weight = potts || layer.total != 0 ? graph::layer_weight(options, i) : 0;
     totals.push_back(layer.given_total());
-    factors.push_back(potts || weight == 0 ? weight : weight / totals.back());
+    factors.push_back(potts || weight == 0 ? weight : graph::checked_total(weight / totals.back()));
     counted += weight;
     if (potts || weight == 0) continue;
     const auto scale = static_cast<double>(std::sqrt(weight) / layer.total);
@@ -243,7 +244,8 @@ Problem coupled_slices(Engine& engine, const GraphView& graph, const Options& op
   std::vector<long double> factors(slices.count);
   for (Vertex v = 0; v < problem.level.vertices; ++v) factors[slices.labels[v]] += degrees.out[v];
   for (long double& factor : factors) {
-    if (factor != 0) factor = 1 / std::sqrt(factor / (graph.directed ? 1 : 2) * problem.given_total());
+    if (factor != 0)
+      factor = 1 / std::sqrt(factor / (graph.directed ? 1 : 2)) / std::sqrt(problem.given_total());
   }
   NullModels models{slices.count, problem.level.columns.partner};
   models.members.reserve(problem.level.vertices);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "graph/labels.hpp"
+#include "platform/files.hpp"
 #include "report/drawing.hpp"
 
 namespace commdet::report {
@@ -82,7 +83,7 @@ class FlowDiagram {
       }
       if (i % every != 0) continue;
       page.print(R"(<text x="{:.1f}" y="{}" font-size="12" text-anchor="middle" fill="#5d6877">{}</text>)",
-                 left_of(i) + bar() / 2, kFlowHeight - 8, as_text(name.substr(name.rfind('/') + 1), 19));
+                 left_of(i) + bar() / 2, kFlowHeight - 8, as_text(platform::file_name_of(name), 19));
     }
   }
 

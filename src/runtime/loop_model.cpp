@@ -24,7 +24,7 @@ std::int64_t most_on_one_line(std::vector<std::uintptr_t>& addresses) {
   std::int64_t most = 0;
   for (auto first = addresses.begin(); first != addresses.end();) {
     const auto after = std::upper_bound(first, addresses.end(), *first);
-    most = std::max(most, after - first);
+    most = std::max<std::int64_t>(most, after - first);
     first = after;
   }
   return most;

@@ -1,25 +1,24 @@
 // Huge pages for large vectors, which spare most page faults and TLB misses.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstdint>
 #include <vector>
 
-namespace commdet::runtime {
+#include "platform/system.hpp"
 
-constexpr std::size_t kHugePage = std::size_t{2} << 20;
+namespace commdet::runtime {
 
 /// Like reserve().
 template <class T>
 void reserve_pages(std::vector<T>& values, std::size_t capacity) {
+  using platform::kHugePage;
   if (capacity <= values.capacity()) return;
   std::vector<T> larger;
   larger.reserve(capacity);
   const auto start = reinterpret_cast<std::uintptr_t>(larger.data());
   const std::uintptr_t first = (start + kHugePage - 1) / kHugePage * kHugePage;
   const std::uintptr_t last = (start + capacity * sizeof(T)) / kHugePage * kHugePage;
-  if (first < last) madvise(reinterpret_cast<void*>(first), last - first, MADV_HUGEPAGE);
+  if (first < last) platform::prefer_huge_pages(reinterpret_cast<void*>(first), last - first);
   if (!values.empty()) larger.assign(values.begin(), values.end());
   values.swap(larger);
 }

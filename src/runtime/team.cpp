@@ -1,30 +1,15 @@
 #include "runtime/team.hpp"
 
-#include <linux/futex.h>
-#include <pthread.h>
-#include <sched.h>
-#include <sys/syscall.h>
-#include <unistd.h>
-
-#include <ctime>
 #include <deque>
 #include <system_error>
 #include <thread>
 #include <utility>
 
+#include "platform/system.hpp"
 #include "runtime/loop_model.hpp"
 
 namespace commdet::runtime {
 namespace {
-
-/// Counts this process's ancestors' forks. Threads do not survive one.
-std::atomic<int> forks = 0;
-
-int forks_so_far() {
-  static const int registered = pthread_atfork(nullptr, nullptr, [] { ++forks; });
-  static_cast<void>(registered);
-  return forks.load(std::memory_order_relaxed);
-}
 
 void relax() {
 #if defined(__x86_64__)
@@ -32,14 +17,6 @@ void relax() {
 #elif defined(__aarch64__)
   asm volatile("yield");
 #endif
-}
-
-/// The processor time that a thread has had.
-double seconds_run(std::thread& thread) {
-  clockid_t clock{};
-  timespec time{};
-  if (pthread_getcpuclockid(thread.native_handle(), &clock) == 0) clock_gettime(clock, &time);
-  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
 }
 
 /// Returns whether done() came true within about `seconds`.
@@ -103,15 +80,14 @@ class alignas(64) Mailbox {
   static constexpr double kHelperSpin = 100e-6;
   static constexpr double kCallerSpin = 100e-6;
 
-  [[nodiscard]] State state() const { return state_.load(std::memory_order_acquire); }
-  bool change(State from, State to) {
+  [[nodiscard]] std::uint32_t state() const { return state_.load(std::memory_order_acquire); }
+  bool change(std::uint32_t from, State to) {
     return state_.compare_exchange_strong(from, to, std::memory_order_acq_rel);
   }
-  // std::atomic::wait shares a table of waiters among all addresses, and yields the core before it sleeps.
-  void sleep_while(State value) { syscall(SYS_futex, &state_, FUTEX_WAIT_PRIVATE, value, nullptr); }
-  void wake() { syscall(SYS_futex, &state_, FUTEX_WAKE_PRIVATE, 1); }
+  void sleep_while(State value) { platform::sleep_while(state_, value); }
+  void wake() { platform::wake(state_); }
 
-  std::atomic<State> state_ = kIdle;
+  std::atomic<std::uint32_t> state_ = kIdle;
 };
 
 class Team::Helpers {
@@ -125,7 +101,7 @@ class Team::Helpers {
   }
 
   /// False in the child of a fork, where the threads can be neither used nor joined.
-  [[nodiscard]] bool alive() const { return forks_ == forks_so_far(); }
+  [[nodiscard]] bool alive() const { return forks_ == platform::forks_so_far(); }
 
   /// Runs the team's loop on the caller and on up to `count` helpers.
   void run(std::size_t count) {
@@ -165,9 +141,13 @@ class Team::Helpers {
     constexpr double kLongestRest = 0.25;
     helper.credit = std::min(helper.credit + worked / 2, kMostCredit + worked / 2);
     if (helper.mailbox.settle()) return;
-    const double idle_before = clock_.seconds() - seconds_run(helper.thread);
+    const auto seconds_idle = [&] {
+      const std::optional<double> run = platform::seconds_run(helper.thread);
+      return run ? clock_.seconds() - *run : 0;
+    };
+    const double idle_before = seconds_idle();
     helper.mailbox.await();
-    helper.credit -= clock_.seconds() - seconds_run(helper.thread) - idle_before;
+    helper.credit -= seconds_idle() - idle_before;
     if (helper.credit >= 0) return;
     helper.rests_until =
         clock_.seconds() + std::min(-std::exchange(helper.credit, 0) * kRestForASecondLost, kLongestRest);
@@ -185,7 +165,7 @@ class Team::Helpers {
   Team& team_;
   std::deque<Helper> helpers_;
   Stopwatch clock_;
-  int forks_ = forks_so_far();
+  int forks_ = platform::forks_so_far();
   bool refused_ = false;
 };
 

@@ -13,7 +13,8 @@ int run_rank(int count, char** arguments) {
   distributed::Ranks ranks(communicator);
   return run_program(ranks.rank() == 0 ? "commdet-mpi" : nullptr, [&](const std::stop_token& stop) {
     ranks.together([&] {
-      std::optional<ClusterRequest> request = parse_for_ranks(count, arguments, ranks.rank() == 0);
+      std::optional<ClusterRequest> request =
+          parse_for_ranks({arguments, arguments + count}, ranks.rank() == 0);
       if (!request) return;
       ContextOptions& context = request->task.context;
       if (context.threads == 0) context.threads = place.threads();

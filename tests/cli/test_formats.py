@@ -238,11 +238,15 @@ FAULTS = {
 UNDER_A_CAP = ["sh", "-c", 'ulimit -v 500000 && exec "$@"', "sh"]
 
 
+@pytest.mark.parametrize(
+    "prefix", [(), pytest.param(UNDER_A_CAP, marks=pytest.mark.linux)], ids=["", "capped"]
+)
 @pytest.mark.parametrize("message", FAULTS)
-def test_faults_are_named_under_a_memory_cap(message):
-    assert message in refused("cluster", write(message.split(":")[0], FAULTS[message]), prefix=UNDER_A_CAP)
+def test_faults_are_named(message, prefix):
+    assert message in refused("cluster", write(message.split(":")[0], FAULTS[message]), prefix=prefix)
 
 
+@pytest.mark.linux
 def test_more_vertices_or_edges_than_memory_holds():
     assert "a:1: the file claims" in refused(
         "cluster", write("a", "*Vertices 2000000000"), status=1, prefix=UNDER_A_CAP

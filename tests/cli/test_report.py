@@ -43,6 +43,7 @@ def test_karate(method):
         assert leaders == sorted(members, key=lambda v: -inside[v])[:5]
 
 
+@pytest.mark.linux
 def test_names_stay_text():
     names = ["<script>alert(1)</script>", "</title></svg><img/src=x>", "a&amp;'b", "é" * 100]
     graph = write("<b>.tsv", "".join(f"{names[0]}\t{name}\n" for name in names[1:]))

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 from harness import KARATE, PATIENCE, PROGRAM, run, write
 
+pytestmark = pytest.mark.linux
 SEARCH = ["cluster", str(KARATE), "--effort", "best", "--time-limit"]
 
 

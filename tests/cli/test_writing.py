@@ -95,6 +95,7 @@ def test_an_unwritable_output_is_found_before_the_graph_is_read():
         assert "cannot write" in refused("cluster", "no such graph", "--output", output)
 
 
+@pytest.mark.linux
 def test_a_file_is_replaced_through_its_link_with_its_permissions():
     write("labels", "as before").chmod(0o600)
     Path("link").symlink_to("labels")
@@ -104,6 +105,7 @@ def test_a_file_is_replaced_through_its_link_with_its_permissions():
     assert len(Path("labels").read_text().splitlines()) == 1 + len(labels_of(KARATE))
 
 
+@pytest.mark.linux
 def test_a_killed_process_leaves_no_file():
     try:
         os.close(os.open(".", os.O_TMPFILE | os.O_WRONLY))
@@ -123,6 +125,7 @@ def shell(command):
     return subprocess.run(["bash", "-c", command, PROGRAM, KARATE], capture_output=True, text=True)
 
 
+@pytest.mark.linux
 @pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "-"])
 def test_a_log_is_appended_to(name):
     write("log", "earlier\n")
@@ -130,6 +133,7 @@ def test_a_log_is_appended_to(name):
     assert Path("log").read_text().startswith("earlier\n" + run("cluster", KARATE, "--output", "-").stdout)
 
 
+@pytest.mark.linux
 @pytest.mark.parametrize("closed", [">&-", "2>&-", "<&- >&- 2>&-"])
 def test_closed_streams_leave_the_labels_alone(closed):
     write("graph", "a b\nb a\n")
@@ -141,6 +145,7 @@ def test_labels_for_a_closed_standard_output_are_an_error():
     assert "cannot write standard output" in shell('"$0" cluster "$1" --output - >&-').stderr
 
 
+@pytest.mark.linux
 def test_a_link_to_a_file_that_is_yet_to_be_written():
     Path("folder").mkdir()
     Path("folder/link").symlink_to("../labels")

@@ -2,7 +2,7 @@
 #include <iostream>
 
 #include "cuda/fixture.hpp"
-#include "runtime/limits.hpp"
+#include "platform/system.hpp"
 #include "runtime/team.hpp"
 
 namespace commdet::test {
@@ -16,7 +16,7 @@ class CudaLarge : public CudaFixture {
     std::size_t total = 0;
     EXPECT_EQ(cudaMemGetInfo(&free, &total), cudaSuccess);
     const auto fit =
-        static_cast<std::int64_t>(std::min(free / device_bytes, runtime::free_memory() / host_bytes));
+        static_cast<std::int64_t>(std::min(free / device_bytes, platform::free_memory() / host_bytes));
     std::cout << "size " << std::min(wanted, fit)
               << (fit < wanted ? ", since the memory allows no more\n" : "\n");
     return std::min(wanted, fit);

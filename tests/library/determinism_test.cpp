@@ -1,6 +1,7 @@
 // One answer on any number of threads and with any vector width.
 #include <cstdlib>
 
+#include "support/environment.hpp"
 #include "support/harness.hpp"
 
 namespace commdet::test {
@@ -81,9 +82,9 @@ class HostVectorUnits : public testing::TestWithParam<const char*> {
 
   void SetUp() override {
     if (std::getenv(kVariable) != nullptr) GTEST_SKIP() << kVariable << " is set already";
-    setenv(kVariable, GetParam(), 1);
+    set_variable(kVariable, GetParam());
     const std::string granted = hardware().vector_units;
-    unsetenv(kVariable);
+    set_variable(kVariable, "");
     if (hardware().vector_units == "baseline") GTEST_SKIP() << "this processor has no wider units";
     ASSERT_EQ(granted, GetParam());
   }
@@ -91,9 +92,9 @@ class HostVectorUnits : public testing::TestWithParam<const char*> {
   static void expect_same_as_widest(const Network& network, const Options& options) {
     const Csr csr(network);
     const Result widest = run_on_threads(csr, options, 1);
-    setenv(kVariable, GetParam(), 1);
+    set_variable(kVariable, GetParam());
     const Result narrower = run_on_threads(csr, options, 1);
-    unsetenv(kVariable);
+    set_variable(kVariable, "");
     expect_same(narrower, widest);
   }
 };

@@ -3,10 +3,12 @@
 
 #include <filesystem>
 #include <fstream>
+#include <random>
 #include <sstream>
 
 #include "commdet/commdet.hpp"
 #include "commdet/io.hpp"
+#include "platform/files.hpp"
 #include "support/harness.hpp"
 
 namespace commdet {
@@ -14,16 +16,17 @@ namespace {
 
 class HostFiles : public testing::Test {
  protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
-  void TearDown() override { std::filesystem::remove_all(folder_); }
+  void SetUp() override { ASSERT_TRUE(std::filesystem::create_directory(platform::path_of(folder_))); }
+  void TearDown() override { std::filesystem::remove_all(platform::path_of(folder_)); }
 
   [[nodiscard]] std::string path(const std::string& name) const { return folder_ + "/" + name; }
   [[nodiscard]] std::string file(const std::string& name, const std::string& text) const {
-    std::ofstream(path(name)) << text;
+    std::ofstream(platform::path_of(path(name)), std::ios::binary) << text;
     return path(name);
   }
   [[nodiscard]] std::string text_of(const std::string& name) const {
-    return (std::ostringstream() << std::ifstream(path(name)).rdbuf()).str();
+    return (std::ostringstream() << std::ifstream(platform::path_of(path(name)), std::ios::binary).rdbuf())
+        .str();
   }
   [[nodiscard]] NamedGraph triangles() const {
     return read_graph(
@@ -35,7 +38,8 @@ class HostFiles : public testing::Test {
   }
 
  private:
-  std::string folder_ = testing::TempDir() + "commdet-XXXXXX";
+  const std::string folder_ =
+      testing::TempDir() + "commdet-größe-群-" + std::to_string(std::random_device()());
 };
 
 TEST_F(HostFiles, AGraphHasItsNamesAndWeights) {

@@ -15,7 +15,7 @@ def repository(tmp_path_factory):
     ).splitlines():
         if (CHECKOUT / name).exists():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(CHECKOUT / name, folder / name)
+            shutil.copy(CHECKOUT / name, folder / name, follow_symlinks=False)
     sh("git", "init", "--initial-branch=main", cwd=folder)
     sh("git", "add", ".", cwd=folder)
     sh("git", "-c", "user.name=test", "-c", "user.email=test@invalid", "commit", "-m", "Copy", cwd=folder)

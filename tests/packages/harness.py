@@ -28,15 +28,15 @@ def sh(*command, cwd=None, stdin="", **variables):
         env={**os.environ, **variables},
         input=stdin,
         capture_output=True,
-        text=True,
+        errors="replace",
     )
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done.stdout
 
 
-def common(*command):
+def common(*command, **variables):
     """Calls a function of scripts/common.sh."""
-    return sh("bash", "-ec", 'source "$0"; "$@"', CHECKOUT / "scripts/common.sh", *command)
+    return sh("bash", "-ec", 'source "$0"; "$@"', CHECKOUT / "scripts/common.sh", *command, **variables)
 
 
 def cmake_build(source, folder, *options, targets=("all",)):

@@ -1,14 +1,19 @@
 """The CPU backend on aarch64, cross-compiled and run by qemu."""
 
-import random
-
 import pytest
-from harness import BUILD, CHECKOUT, KARATE, cmake_build, common, sh
+from harness import KARATE, common, sh
+from other_systems import (
+    SEARCHES,
+    SHARDS,
+    TOOLCHAINS,
+    build_for,
+    expect_equal_labels,
+    expect_library_passes,
+    faint_graph,
+)
 
 QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
 PACKAGES = ["libexpat1-dev", "libfmt-dev", "libgtest-dev", "libhwy-dev", "librapidcheck-dev", "zlib1g-dev"]
-METHODS = ["leiden", "shortest-path", "adclust", "local-merge", "greedy", "spectral"]
-SHARDS = 8
 # It measures what a second of work takes, and an emulator gets too little done in one.
 NEEDS_SPEED = "HostEstimate.IsAtMostThreeTimesWhatADemandingGraphTakes"
 
@@ -36,49 +41,16 @@ def unpack_libraries(folder):
 @pytest.fixture(scope="module")
 def arm():
     common("install_packages", "g++-aarch64-linux-gnu", "qemu-user")
-    libraries = BUILD / "toolchains/arm64"
-    unpack_libraries(libraries)
-    cmake_build(
-        CHECKOUT,
-        BUILD / "aarch64",
-        f"--toolchain={CHECKOUT}/tests/packages/aarch64.cmake",
-        f"-DCMAKE_PREFIX_PATH={libraries}/usr",
-        "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG",
-        "-DCOMMDET_CUDA=OFF",
-        "-DCOMMDET_TESTS=ON",
-        targets=["commdet-gpu", "commdet_tests"],
+    unpack_libraries(libraries := TOOLCHAINS / "arm64")
+    return build_for(
+        "aarch64", [libraries / "usr"], "-DCOMMDET_TESTS=ON", targets=["commdet-gpu", "commdet_tests"]
     )
-    return BUILD / "aarch64"
 
 
-@pytest.fixture(scope="module", params=["unweighted", "weighted"])
-def graph(request, tmp_path_factory):
-    """Groups so faint that another rounding or order would show in the labels."""
-    rng = random.Random(1)
-    vertices, size = 1500, 50
-    lines = []
-    for u in range(vertices):
-        for _ in range(6):
-            v = u - u % size + rng.randrange(size) if rng.random() < 0.35 else rng.randrange(vertices)
-            lines.append(f"{u} {v} {rng.lognormvariate(0, 1) if request.param == 'weighted' else ''}\n")
-    file = tmp_path_factory.mktemp("graph") / "faint.edges"
-    file.write_text("".join(lines))
-    return file
-
-
-def expect_equal_labels(arm, *arguments):
-    command = ["cluster", *arguments, "--backend", "cpu", "--output", "-"]
-    assert sh(*QEMU, arm / "commdet-gpu", *command) == sh(BUILD / "release/commdet-gpu", *command)
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_labels_equal_those_of_this_host(arm, graph, method):
-    expect_equal_labels(arm, graph, "--method", method, "--seed", 3)
-
-
-@pytest.mark.parametrize("flags", ["--effort fast", "--effort best", "--directed", "--resolution 1.7"])
-def test_labels_equal_under_options(arm, graph, flags):
-    expect_equal_labels(arm, graph, *flags.split())
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("search", SEARCHES)
+def test_labels_equal_those_of_this_host(arm, tmp_path, search, weighted):
+    expect_equal_labels([*QEMU, arm / "commdet-gpu"], *faint_graph(tmp_path, search, weighted))
 
 
 def test_the_vector_code_is_neon(arm):
@@ -86,15 +58,9 @@ def test_the_vector_code_is_neon(arm):
 
 
 def test_proved_splits_are_equal(arm):
-    expect_equal_labels(arm, KARATE, "--method", "divisive")
+    expect_equal_labels([*QEMU, arm / "commdet-gpu"], KARATE, "--method", "divisive")
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
 def test_the_library(arm, shard):
-    variables = {
-        "GTEST_TOTAL_SHARDS": str(SHARDS),
-        "GTEST_SHARD_INDEX": str(shard),
-        "COMMDET_TEST_SHORT": "1",
-    }
-    flags = ["--gtest_brief=1", f"--gtest_filter=-{NEEDS_SPEED}"]
-    assert "[  PASSED  ]" in sh(*QEMU, arm / "tests/commdet_tests", *flags, **variables)
+    expect_library_passes([*QEMU, arm / "tests/commdet_tests"], shard, NEEDS_SPEED)

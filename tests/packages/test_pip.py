@@ -109,3 +109,16 @@ def test_the_newest_clients(wheels, tmp_path):
         wheel.extractall(tmp_path, [name for name in wheel.namelist() if not name.startswith("commdet-")])
     tests = [CHECKOUT / f"tests/python/test_{name}.py" for name in ("anndata", "networkx", "sklearn")]
     sh(python, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests, COMMDET_MODULE=str(tmp_path))
+
+
+@pytest.mark.parametrize("system", ["linux", "macos", "windows"])
+def test_cibuildwheel_takes_its_configuration(system):
+    common("install_requirements", CHECKOUT / "tests/packages/requirements.txt")
+    machine = {"linux": "x86_64", "macos": "arm64", "windows": "AMD64"}[system]
+    options = ["--platform", system, "--archs", machine, "--print-build-identifiers"]
+    assert len(sh(sys.executable, "-m", "cibuildwheel", *options, cwd=CHECKOUT).split()) == 2
+
+
+def test_the_workflows_are_well_formed():
+    common("install_conda_packages", BUILD / "toolchains/actionlint", "actionlint")
+    sh(BUILD / "toolchains/actionlint/bin/actionlint", cwd=CHECKOUT)

@@ -1,11 +1,12 @@
 // A container's limits, from made-up control groups.
+#ifdef __linux__
 #include <gtest/gtest.h>
 #include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
 
-#include "runtime/limits.hpp"
+#include "platform/linux/limits.hpp"
 
 namespace commdet::test {
 namespace {
@@ -28,8 +29,8 @@ TEST_F(HostContainer, WithoutLimits) {
   write("proc/self/cgroup", "0::/\n");
   write("sys/fs/cgroup/memory.max", "max\n");
   write("sys/fs/cgroup/cpu.max", "max 100000\n");
-  EXPECT_EQ(runtime::free_memory(root_), 8000U * 1024);
-  EXPECT_EQ(runtime::processor_quota(root_), std::nullopt);
+  EXPECT_EQ(platform::free_memory(root_), 8000U * 1024);
+  EXPECT_EQ(platform::processor_quota(root_), std::nullopt);
 }
 
 TEST_F(HostContainer, TheTightestGroupAboveTheProcessCounts) {
@@ -40,8 +41,8 @@ TEST_F(HostContainer, TheTightestGroupAboveTheProcessCounts) {
   write("sys/fs/cgroup/pods/cpu.max", "800000 100000\n");
   write("sys/fs/cgroup/pods/ours/memory.max", "9000\n");
   write("sys/fs/cgroup/pods/ours/cpu.max", "250000 100000\n");
-  EXPECT_EQ(runtime::free_memory(root_), 3000U);
-  EXPECT_EQ(runtime::processor_quota(root_), 3);
+  EXPECT_EQ(platform::free_memory(root_), 3000U);
+  EXPECT_EQ(platform::processor_quota(root_), 3);
 }
 
 TEST_F(HostContainer, TheLimitAtWhichAGroupIsThrottledCounts) {
@@ -49,9 +50,9 @@ TEST_F(HostContainer, TheLimitAtWhichAGroupIsThrottledCounts) {
   write("sys/fs/cgroup/ours/memory.max", "9000\n");
   write("sys/fs/cgroup/ours/memory.high", "5000\n");
   write("sys/fs/cgroup/ours/memory.current", "1000\n");
-  EXPECT_EQ(runtime::free_memory(root_), 4000U);
+  EXPECT_EQ(platform::free_memory(root_), 4000U);
   write("sys/fs/cgroup/ours/memory.high", "max\n");
-  EXPECT_EQ(runtime::free_memory(root_), 8000U);
+  EXPECT_EQ(platform::free_memory(root_), 8000U);
 }
 
 TEST_F(HostContainer, TheFirstVersionWithItsOwnGroupAtTheTop) {
@@ -60,11 +61,12 @@ TEST_F(HostContainer, TheFirstVersionWithItsOwnGroupAtTheTop) {
   write("sys/fs/cgroup/memory/memory.usage_in_bytes", "96\n");
   write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
   write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
-  EXPECT_EQ(runtime::free_memory(root_), 4000U);
-  EXPECT_EQ(runtime::processor_quota(root_), 1);
+  EXPECT_EQ(platform::free_memory(root_), 4000U);
+  EXPECT_EQ(platform::processor_quota(root_), 1);
   write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
-  EXPECT_EQ(runtime::processor_quota(root_), std::nullopt);
+  EXPECT_EQ(platform::processor_quota(root_), std::nullopt);
 }
 
 }  // namespace
 }  // namespace commdet::test
+#endif

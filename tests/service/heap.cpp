@@ -1,6 +1,10 @@
 #include "service/heap.hpp"
 
+#ifdef __APPLE__
+#include <malloc/malloc.h>
+#else
 #include <malloc.h>
+#endif
 
 #include <algorithm>
 #include <atomic>
@@ -15,16 +19,34 @@ std::atomic<std::int64_t> failing_one;
 std::atomic<std::int64_t> bytes_held;
 std::atomic<std::int64_t> most_held;
 
-/// With malloc's own header.
-std::int64_t size_of(void* block) {
-  return static_cast<std::int64_t>(malloc_usable_size(block) + sizeof(void*));
+#ifdef _WIN32
+// Its heap must be told a block's alignment to give its size, so all get the greatest.
+constexpr std::size_t kEveryAlignment = 64;
+void* aligned_block(std::size_t bytes, std::size_t /*alignment*/) {
+  return _aligned_malloc(bytes, kEveryAlignment);
 }
+void free_block(void* block) { _aligned_free(block); }
+std::size_t usable_size(void* block) { return _msize(static_cast<void**>(block)[-1]) - kEveryAlignment; }
+#else
+void* aligned_block(std::size_t bytes, std::size_t alignment) {
+  void* block = nullptr;
+  return posix_memalign(&block, std::max(alignment, alignof(std::max_align_t)), bytes) == 0 ? block : nullptr;
+}
+void free_block(void* block) { std::free(block); }
+#ifdef __APPLE__
+std::size_t usable_size(void* block) { return malloc_size(block); }
+#else
+std::size_t usable_size(void* block) { return malloc_usable_size(block); }
+#endif
+#endif
+
+/// With malloc's own header.
+std::int64_t size_of(void* block) { return static_cast<std::int64_t>(usable_size(block) + sizeof(void*)); }
 
 void* take(std::size_t bytes, std::align_val_t alignment = {}) noexcept {
-  void* block = nullptr;
-  const std::size_t aligned = std::max(static_cast<std::size_t>(alignment), alignof(std::max_align_t));
-  if (++count == failing_one || posix_memalign(&block, aligned, std::max<std::size_t>(bytes, 1)) != 0)
-    return nullptr;
+  if (++count == failing_one) return nullptr;
+  void* block = aligned_block(std::max<std::size_t>(bytes, 1), static_cast<std::size_t>(alignment));
+  if (block == nullptr) return nullptr;
   const std::int64_t now = bytes_held += size_of(block);
   for (std::int64_t most = most_held; now > most && !most_held.compare_exchange_weak(most, now);) {
   }
@@ -38,7 +60,7 @@ void* take_or_throw(std::size_t bytes, std::align_val_t alignment = {}) {
 
 __attribute__((noinline)) void drop(void* block) noexcept {
   if (block != nullptr) bytes_held -= size_of(block);
-  std::free(block);
+  free_block(block);
 }
 
 }  // namespace

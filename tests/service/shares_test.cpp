@@ -2,6 +2,7 @@
 #include "service/shares.hpp"
 
 #include <cstdlib>
+#include "support/environment.hpp"
 
 namespace commdet::test {
 namespace {
@@ -71,9 +72,9 @@ TEST(HostShares, AListOfBothDirectionsIsOneGraphWhereverTheyLie) {
 TEST(HostShares, LongMessagesGoInPieces) {
   const Network network = with_fractional_weights(clustered(600));
   EXPECT_GT(expect_as_in_one_process(network, {.effort = Effort::fast}, {.ranks = 3}), 1000);
-  setenv("COMMDET_MESSAGE_BYTES", "61", 1);
+  set_variable("COMMDET_MESSAGE_BYTES", "61");
   EXPECT_EQ(expect_as_in_one_process(network, {.effort = Effort::fast}, {.ranks = 3}), 61);
-  unsetenv("COMMDET_MESSAGE_BYTES");
+  set_variable("COMMDET_MESSAGE_BYTES", "");
 }
 
 /// What one rank calls cluster_shares() with.

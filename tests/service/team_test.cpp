@@ -1,8 +1,10 @@
 // The threads of a context: every chunk is done once, whatever else goes on in the process.
 #include "runtime/team.hpp"
 
+#ifndef _WIN32
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include <thread>
 
@@ -66,6 +68,7 @@ TEST(HostTeam, TakesOverTheShareOfAHelperThatIsHeldUp) {
   EXPECT_LE(by_the_helper, 1);
 }
 
+#ifndef _WIN32
 TEST(HostTeam, AContextServesBothSidesOfAFork) {
 #if defined(__SANITIZE_THREAD__) || defined(__clang__) || defined(__aarch64__)
   GTEST_SKIP() << "neither ThreadSanitizer nor qemu can start a thread after a fork";
@@ -85,6 +88,7 @@ TEST(HostTeam, AContextServesBothSidesOfAFork) {
   ASSERT_EQ(waitpid(child, &status, 0), child);
   EXPECT_EQ(status, 0);
 }
+#endif
 
 }  // namespace
 }  // namespace commdet::test

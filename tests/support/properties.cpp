@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <sstream>
 
+#include "support/environment.hpp"
 #include "support/harness.hpp"
 
 namespace commdet::test {
@@ -49,7 +50,8 @@ std::string describe(const Network& network, const Options& options) {
 }  // namespace
 
 void for_random_graphs(int most_vertices, const std::function<void(const Network&, Options)>& check) {
-  setenv("RC_PARAMS", ("seed=1 max_success=" + std::to_string(scaled(400, 8))).c_str(), 0);
+  if (std::getenv("RC_PARAMS") == nullptr)
+    set_variable("RC_PARAMS", ("seed=1 max_success=" + std::to_string(scaled(400, 8))).c_str());
   EXPECT_TRUE(rc::check([&] {
     const Network network = draw_network(most_vertices);
     const Options options = draw_options();

@@ -28,7 +28,8 @@ def _new_worker() -> None:
 
 _worker: ThreadPoolExecutor
 _new_worker()
-os.register_at_fork(after_in_child=_new_worker)
+if hasattr(os, "fork"):
+    os.register_at_fork(after_in_child=_new_worker)
 
 
 def on_thread(worker: ThreadPoolExecutor, work: Callable[[_core.Stop], T]) -> T:

@@ -22,7 +22,8 @@ _MOST_IDLE = 4
 
 _idle: list["Session"] = []
 # The child of a fork has none of the parent's threads, and must not touch its CUDA state.
-os.register_at_fork(after_in_child=_idle.clear)
+if hasattr(os, "fork"):
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 class Session:

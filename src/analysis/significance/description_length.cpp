@@ -10,10 +10,13 @@
 namespace commdet::analysis {
 namespace {
 
-/// std::lgamma may write a global sign, which is a race between threads.
 double log_factorial(double n) {
-  int sign = 0;
+#ifdef __linux__
+  int sign = 0;  // std::lgamma would write it to a global, which is a race between threads
   return lgamma_r(n + 1, &sign);
+#else
+  return std::lgamma(n + 1);
+#endif
 }
 double log_binomial(double n, double k) { return log_factorial(n) - log_factorial(k) - log_factorial(n - k); }
 

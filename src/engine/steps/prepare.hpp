@@ -184,7 +184,8 @@ void weigh_signed(Device& device, Problem& problem, const RawWeights& raw, const
   const auto total_of = [&](Level& part, graph::Sign sign) {
     sum_degrees(device, part, FixedPoint(raw, exponent, sign), problem.directed, loops != 0);
     const double total = static_cast<double>(survey_degrees(device, part).sum) / (problem.directed ? 1 : 2);
-    problem.layer_totals.push_back(std::ldexp(static_cast<long double>(total), -exponent));
+    problem.layer_totals.push_back(
+        graph::checked_total(std::ldexp(static_cast<long double>(total), -exponent)));
     return total;
   };
   const double attraction = total_of(positive, graph::Sign::positive);

@@ -359,4 +359,17 @@ bool are_nominations(const EdgeList& entries) {
          !graph::lists_both_ways(entries);
 }
 
+Graph undirected_graph_of(Vertex vertices, std::span<const Edge> places, std::span<const double> entries,
+                          std::vector<std::string>& notes) {
+  EdgeList list{.vertices = vertices, .edges = places, .weights = entries, .negative = true};
+  if (are_nominations(list)) {
+    list.weights = {};
+    notes.push_back(concat(kNoteOnNominations, "; --directed keeps its arcs"));
+  } else if (!graph::lists_both_ways(list)) {
+    notes.emplace_back(
+        "the matrix is not symmetric, so the two entries of each pair were added; --directed keeps its arcs");
+  }
+  return Graph(list);
+}
+
 }  // namespace commdet::read

@@ -104,4 +104,8 @@ bool are_nominations(const EdgeList& entries);
 inline constexpr const char* kNoteOnNominations =
     "the matrix holds only 0 and 1 and is not symmetric, so a pair is one edge if either of its entries is 1";
 
+/// The undirected graph of a matrix in memory that is not symmetric. Adds a note on how it was read.
+Graph undirected_graph_of(Vertex vertices, std::span<const Edge> places, std::span<const double> entries,
+                          std::vector<std::string>& notes);
+
 }  // namespace commdet::read

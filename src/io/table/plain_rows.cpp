@@ -1,8 +1,8 @@
 #include "io/table/plain_rows.hpp"
 
 #include <array>
-#include <charconv>
 
+#include "io/text/from_chars.hpp"
 #include "runtime/team.hpp"
 
 namespace commdet::read {
@@ -65,7 +65,7 @@ bool take_plain_weight(const char*& at, const char* end, double& value) {
     value = static_cast<double>(static_cast<std::int64_t>(digits)) / kPowers[at - fraction];
     return true;
   }
-  const auto [past, error] = std::from_chars(start, end, value);
+  const auto [past, error] = parse_chars(start, end, value);
   at = past;
   return error == std::errc();
 }

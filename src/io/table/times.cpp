@@ -131,8 +131,9 @@ long double start_of_window(long double instant, const Window& window) {
 
 std::string number_as_text(long double instant) {
   char text[48];
-  const bool whole = instant == std::floor(instant) && std::abs(instant) < 1e19;
-  std::snprintf(text, sizeof text, whole ? "%.0Lf" : "%.15Lg", instant);
+  if (instant == std::floor(instant) && std::abs(instant) < 0x1p63)
+    return std::to_string(std::llround(instant));
+  std::snprintf(text, sizeof text, "%.15g", static_cast<double>(instant));
   return text;
 }
 
@@ -153,6 +154,15 @@ std::string date_as_text(long double instant, bool with_day, bool with_clock) {
                 milliseconds % 1000 != 0 ? "." + padded(milliseconds % 1000, 3) : "");
 }
 
+/// On Apple's processors a long double has only 53 bits, which would merge times in nanoseconds.
+void require_exact(std::span<const std::string_view> times, const Instants& instants) {
+  for (std::size_t i = 0; i < instants.size(); ++i) {
+    if (const auto whole = to_integer(times[i]); whole && *whole != std::llround(instants[i]))
+      throw TimeError(
+          i, "the time " + excerpt(times[i]) + " has more digits than this system keeps; give --window");
+  }
+}
+
 bool are_whole_days(const Instants& instants) {
   return std::ranges::all_of(instants, [](long double at) { return std::fmod(at, kSecondsADay) == 0; });
 }
@@ -164,6 +174,7 @@ TimeSlices slice_times(std::span<const std::string_view> times, std::string_view
   TimeSlices slices;
   if (times.empty()) return slices;
   Instants instants = read_all(times, to_instant);
+  if (window.width == 0) require_exact(times, instants);
   bool dates = instants.size() != times.size();
   if (dates) {
     instants = read_dates(times, instants.size());
@@ -187,7 +198,7 @@ TimeSlices slice_times(std::span<const std::string_view> times, std::string_view
     for (long double& instant : instants) instant = start_of_window(instant, window);
   }
   Instants starts = instants;
-  std::ranges::sort(starts);
+  std::ranges::stable_sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
   for (const long double instant : instants)
     slices.slice_of.push_back(

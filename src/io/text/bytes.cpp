@@ -1,7 +1,5 @@
 #include "io/text/bytes.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <cerrno>
@@ -10,6 +8,7 @@
 
 #include "commdet/errors.hpp"
 #include "io/text/text.hpp"
+#include "platform/files.hpp"
 
 namespace commdet::read {
 
@@ -24,13 +23,14 @@ Bytes::Bytes(const Part& part, std::stop_token stop)
       end_(part.end),
       left_(end_ - begin_),
       stop_(std::move(stop)) {
-  const int descriptor = part.path == "-" ? dup(STDIN_FILENO) : open(part.path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor >= 0 && (begin_ == 0 || lseek(descriptor, static_cast<off_t>(begin_), SEEK_SET) >= 0))
-    file_.reset(gzdopen(descriptor, "rb"));
-  if (!file_) {
-    const int cause = errno;
-    if (descriptor >= 0) close(descriptor);
-    throw InvalidInput(concat("cannot open ", name_, ": ", std::strerror(cause)));
+  try {
+    platform::File file = platform::File::to_read(part.path);
+    if (begin_ != 0) file.seek(static_cast<std::int64_t>(begin_));
+    file_.reset(gzdopen(file.descriptor(), "rb"));
+    if (!file_) throw std::bad_alloc();
+    file.release();
+  } catch (const std::system_error& error) {
+    throw InvalidInput(concat("cannot open ", name_, ": ", error.code().message()));
   }
   // zlib passes larger reads straight through.
   gzbuffer(file_.get(), 1 << 15);
@@ -38,7 +38,7 @@ Bytes::Bytes(const Part& part, std::stop_token stop)
 
 std::size_t Bytes::size() const {
   std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path_, error);
+  const std::uintmax_t size = std::filesystem::file_size(platform::path_of(path_), error);
   return error || path_ == "-" || gzdirect(file_.get()) == 0 ? 0 : std::min<std::size_t>(size, end_) - begin_;
 }
 

@@ -39,7 +39,7 @@ class Decoder {
   Bytes& bytes_;
   std::string encoding_;
   /// Null for UTF-8.
-  std::unique_ptr<void, Close> converter_;
+  std::unique_ptr<std::remove_pointer_t<iconv_t>, Close> converter_;
   std::vector<char> block_;
   std::string_view pending_;
   std::vector<char> converted_;

@@ -1,7 +1,8 @@
 #include "io/text/numbers.hpp"
 
-#include <charconv>
 #include <cmath>
+
+#include "io/text/from_chars.hpp"
 
 namespace commdet::read {
 namespace {
@@ -10,7 +11,7 @@ template <class T>
 std::optional<T> parse_whole(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   T value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  const auto [end, error] = parse_chars(text.data(), text.data() + text.size(), value);
   return error == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
 }
 

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <type_traits>
 
+#include "platform/files.hpp"
+
 namespace commdet::read {
 
 using Words = std::initializer_list<std::string_view>;
@@ -42,7 +44,7 @@ constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
 
 /// Of a file's name: in lower case, without its dot, and before any ".gz".
 inline std::string extension_of(std::string_view path) {
-  std::string name = lower_case(path.substr(path.rfind('/') + 1));
+  std::string name = lower_case(platform::file_name_of(path));
   if (name.ends_with(".gz")) name.resize(name.size() - 3);
   const std::size_t dot = name.rfind('.');
   return dot == std::string::npos ? "" : name.substr(dot + 1);

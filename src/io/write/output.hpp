@@ -6,9 +6,12 @@
 #include <functional>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <stop_token>
 #include <string>
 #include <vector>
+
+#include "platform/files.hpp"
 
 struct z_stream_s;  // NOLINT(readability-identifier-naming)
 
@@ -51,32 +54,18 @@ enum class ColumnType : char {
   vertices = 'l'
 };
 
-/// Makes a binary table of CSV with a header. It is given the two descriptors and the columns' types.
-using Converter = std::function<void(int from, int to, const std::string& types)>;
+/// Makes a binary table of CSV with a header. It is given the two files and the columns' types.
+using Converter =
+    std::function<void(const platform::File& from, const platform::File& to, const std::string& types)>;
 
-/// A descriptor of an empty file that has no name, closed with the object. Throws Error.
-class ScratchFile {
- public:
-  ScratchFile();
-  ScratchFile(const ScratchFile&) = delete;
-  ScratchFile& operator=(const ScratchFile&) = delete;
-  ~ScratchFile();
-
-  [[nodiscard]] int descriptor() const { return descriptor_; }
-
- private:
-  int descriptor_;
-};
+/// Throws Error.
+platform::ScratchFile scratch_file();
 
 class Output {
  public:
   /// "-" is standard output. A name that ends in .gz is gzipped. Throws InvalidInput at once if the file
-  /// cannot be made.
+  /// cannot be made. Without commit(), an existing file stays as it was.
   explicit Output(const std::string& path, std::stop_token stop = {});
-  Output(const Output&) = delete;
-  Output& operator=(const Output&) = delete;
-  /// Without commit(), leaves an existing file as it was.
-  ~Output();
 
   /// This and the following throw Error if the text cannot be written, and Cancelled once `stop` is set.
   template <class... Values>
@@ -90,15 +79,14 @@ class Output {
   }
   /// Before anything is written: the text is only the way to a binary table, which seal() makes.
   void convert_with(Converter converter);
-  [[nodiscard]] bool is_converted() const { return scratch_ != nullptr; }
+  [[nodiscard]] bool is_converted() const { return scratch_.has_value(); }
   /// Ends the text and flushes it to the disk, in a file that is still unnamed or has a temporary name.
   void seal();
   /// Seals the file if that is not done, and gives it its name.
   void commit();
 
-  [[nodiscard]] static bool is_writable(int descriptor);
   /// False for a pipe, a device or a descriptor.
-  [[nodiscard]] bool is_file() const { return !target_.empty(); }
+  [[nodiscard]] bool is_file() const { return destination_.is_regular(); }
   [[nodiscard]] const std::string& path() const { return path_; }
   /// In lower case, with its dot, and before any .gz.
   [[nodiscard]] std::string extension() const;
@@ -119,25 +107,17 @@ class Output {
     void operator()(z_stream_s* stream) const;
   };
 
-  void open_beside(const std::string& target);
   void flush(bool last = false);
   void write_all(std::string_view bytes);
 
   std::string path_;
   std::stop_token stop_;
-  /// The destination with symbolic links resolved, and the temporary file that will replace it. Both are
-  /// empty for a pipe, a device or a descriptor of this process.
-  std::string target_;
-  std::string temporary_;
-  /// Whether temporary_ exists. Where it can, the file has no name until it is whole, so that not even a
-  /// killed process leaves it behind.
-  bool named_ = false;
+  platform::Destination destination_;
   bool sealed_ = false;
-  int descriptor_ = -1;
   fmt::memory_buffer pending_;
   std::unique_ptr<z_stream_s, EndGzip> gzip_;
   Converter converter_;
-  std::unique_ptr<ScratchFile> scratch_;
+  std::optional<platform::ScratchFile> scratch_;
 };
 
 }  // namespace commdet::write

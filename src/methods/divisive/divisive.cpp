@@ -6,6 +6,7 @@
 // (exact.cpp). Each split is optimal, but the final partition need not be.
 #include "methods/divisive/divisive.hpp"
 #include "methods/divisive/division.hpp"
+#include "methods/divisive/semidefinite_bound.hpp"
 
 namespace commdet::methods {
 
@@ -33,8 +34,9 @@ Solution divisive(const Call& call) {
 
 MemoryUse divisive_memory(const Dimensions& size) {
   const double n = size.vertices;
-  // Each search on a small community keeps a dense Cholesky factor.
-  const double factors = 12 * std::min(n, 1500.0) * std::min(n, 1500 * size.threads);
+  // Each search on a small community keeps a dense Cholesky factor, and the vectors of its upper nodes.
+  const double factors =
+      (12 * std::min(n, 1500.0) + SemidefiniteBound::saved_bytes()) * std::min(n, 1500 * size.threads);
   return {.buffers = size.level(), .heap = size.host_copy() + 160 * size.arcs + 800 * n + factors};
 }
 

@@ -47,7 +47,7 @@ SemidefiniteBound::Vector SemidefiniteBound::pull_on(Vertex v) const {
 void SemidefiniteBound::start(const Assignment& assignment, std::size_t depth) {
   // Coordinate ascent never leaves a subspace that holds all the vectors, so they get a little noise.
   constexpr double kNudge = 0.01;
-  if (depth != 0) vectors_ = saved_[depth - 1];
+  if (depth != 0) vectors_ = saved_[std::min(depth, kSavedDepths) - 1];
   const auto sign = [&](Vertex v) { return assignment[v] == kFree ? 0.0 : 2.0 * assignment[v] - 1; };
   Seeds noise(++seed_);
   free_.clear();
@@ -160,8 +160,8 @@ NodeBound SemidefiniteBound::bound_node(const Assignment& assignment, std::size_
     verdict.bound = gain + room;
     break;
   }
-  saved_.resize(depth + 1);
-  saved_[depth] = vectors_;
+  saved_.resize(std::min(depth + 1, kSavedDepths));
+  saved_.back() = vectors_;
   Sides sides(graph_.vertices());
   for (Vertex v = 0; v < graph_.vertices(); ++v) sides[v] = vectors_[v][0] > 0 ? 1 : 0;
   incumbent.offer(Bisection(graph_, std::move(sides)));

@@ -16,6 +16,11 @@ namespace commdet::methods {
 
 class SemidefiniteBound {
  public:
+  /// Deeper nodes share the last saved vectors, so that memory does not grow with the search.
+  static constexpr std::size_t kSavedDepths = 32;
+  /// What those take for each vertex.
+  static constexpr std::size_t saved_bytes() { return kSavedDepths * sizeof(Vector); }
+
   /// For n vertices, the Cholesky factorisation takes n^2 memory and n^3 time.
   static constexpr Vertex kMostVertices = 1500;
 

@@ -104,7 +104,7 @@ std::vector<std::span<const Vertex>> batches_of(std::span<const Vertex> cuts,
   const Offset most = std::max<Offset>(kLargestBatch / level.size(), 1);
   std::vector<std::span<const Vertex>> batches{cuts.first(1)};
   for (cuts = cuts.subspan(1); !cuts.empty(); cuts = cuts.subspan(batches.back().size()))
-    batches.push_back(cuts.first(std::min(most, std::ssize(cuts))));
+    batches.push_back(cuts.first(std::min<Offset>(most, std::ssize(cuts))));
   return batches;
 }
 

@@ -2,12 +2,11 @@
 
 #include <fmt/ranges.h>
 
-#include <fstream>
-
 #include "commdet/context.hpp"
 #include "io/labels.hpp"
 #include "io/text/fields.hpp"
 #include "io/text/numbers.hpp"
+#include "platform/system.hpp"
 
 namespace commdet::bench {
 namespace {
@@ -24,11 +23,8 @@ std::string cell_text(const Json& value, const Column& column) {
 }
 
 std::string processor_name() {
-  std::ifstream info("/proc/cpuinfo");
-  for (std::string line; std::getline(info, line);) {
-    if (line.starts_with("model name")) return std::string(read::trimmed(line.substr(line.find(':') + 1)));
-  }
-  return "unknown";
+  const std::string name = platform::processor_name();
+  return name.empty() ? "unknown" : std::string(read::trimmed(name));
 }
 
 /// A file's name need not be UTF-8.

@@ -2,11 +2,10 @@
 
 #include <fmt/ranges.h>
 
-#include <malloc.h>
-
 #include "api/engines.hpp"
 #include "api/words.hpp"
 #include "commdet/score.hpp"
+#include "platform/system.hpp"
 #include "runtime/limits.hpp"
 
 namespace commdet::bench {
@@ -85,13 +84,13 @@ class Trial {
 
   void warm_up() {
     constexpr double kRounding = 1e-9;
-    malloc_trim(0);
-    const bool forgotten = runtime::forget_peak();
-    const std::size_t before = runtime::peak_resident_bytes();
+    platform::trim_heap();
+    const bool forgotten = platform::forget_peak();
+    const std::size_t before = platform::peak_resident_bytes();
     first_ = cluster(context_, subject_.graph.view(), options_, control_);
     const bool on_device = first_.backend == Backend::cuda;
     if (forgotten && !(on_device && is_simulated()))
-      row_["peak_host_bytes"] = std::max(runtime::peak_resident_bytes(), before) - before;
+      row_["peak_host_bytes"] = std::max(platform::peak_resident_bytes(), before) - before;
     if (on_device) row_["peak_device_bytes"] = device().memory().peak();
 
     const double quality = plain_modularity(subject_.graph, first_.labels);

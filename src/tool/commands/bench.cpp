@@ -54,8 +54,9 @@ std::vector<bench::Recipe> recipes_of(const BenchRequest& request, const std::st
     throw InvalidInput("give --truth once for each graph, in their order, or not at all");
   for (const auto& paths : {request.files, request.truths}) {
     for (const std::string& path : paths) {
-      if (path != "-" && access(path.c_str(), R_OK) != 0)
-        throw InvalidInput("cannot read " + path + ": " + std::generic_category().message(errno));
+      if (std::error_code cause;
+          path != "-" && !std::filesystem::exists(std::filesystem::status(platform::path_of(path), cause)))
+        throw InvalidInput("cannot read " + path + ": " + cause.message());
     }
   }
   std::vector<bench::Recipe> recipes;
@@ -65,7 +66,7 @@ std::vector<bench::Recipe> recipes_of(const BenchRequest& request, const std::st
       GraphFile file{request.files[i], request.reading};
       file.options.stop = stop;
       read::NamedGraph input = load_graph(file);
-      bench::Subject subject{file.path.substr(file.path.rfind('/') + 1), std::move(input.graph)};
+      bench::Subject subject{std::string(platform::file_name_of(file.path)), std::move(input.graph)};
       if (!request.truths.empty()) subject.truth = load_labels(request.truths[i], input.names, file);
       return subject;
     });

@@ -8,7 +8,7 @@
 #include "io/write/graphs.hpp"
 #include "io/write/slices.hpp"
 #include "io/write/vertices.hpp"
-#include "runtime/limits.hpp"
+#include "platform/system.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/stopwatch.hpp"
 #include "tool/commands/commands.hpp"
@@ -51,7 +51,7 @@ void print_estimate(const ClusterRequest& request, const Inputs& inputs) {
   Json object = graph_as_json(inputs);
   object.update({{"method", api::word_for(api::kMethods, inputs.options().method)},
                  {"seconds", {{"read", inputs.seconds()}}},
-                 {"peak_resident_bytes", runtime::peak_resident_bytes()},
+                 {"peak_resident_bytes", platform::peak_resident_bytes()},
                  {"estimated_bytes",
                   {{"cpu", bytes.cpu}, {"cuda_host", bytes.cuda_host}, {"cuda_device", bytes.cuda_device}}}});
   print(request.json
@@ -82,7 +82,8 @@ void store_highest_id(Outputs& outputs, const write::Output& labels,
     if (hidden)
       tell({fmt::format("give the next update --highest-id {}, so that it uses no id again", highest)});
   } else if (hidden ||
-             (highest >= 0 && std::filesystem::exists(read::highest_id_file(labels.path()), ignored))) {
+             (highest >= 0 &&
+              std::filesystem::exists(platform::path_of(read::highest_id_file(labels.path())), ignored))) {
     outputs.open(read::highest_id_file(labels.path()))->print("{}\n", highest);
   }
 }

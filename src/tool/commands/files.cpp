@@ -1,10 +1,9 @@
 #include "tool/commands/files.hpp"
 
-#include <malloc.h>
-
 #include <filesystem>
 
 #include "io/vertex_sets.hpp"
+#include "platform/system.hpp"
 
 namespace commdet::cli {
 
@@ -22,9 +21,7 @@ read::NamedGraph load_graph(const GraphFile& file, const Path& vertices) {
   read::NamedGraph input = read::read_graph(Readable(file.path, file.options.stop).source(), file.options);
   if (vertices) read::add_vertices(input, Readable(*vertices, file.options.stop).source(), file.options);
   tell(input.notes);
-#ifdef __GLIBC__
-  malloc_trim(0);  // clustering maps memory of its own, and would not reuse what the reader has freed
-#endif
+  platform::trim_heap();  // clustering maps memory of its own, and would not reuse what the reader has freed
   return input;
 }
 
@@ -43,8 +40,9 @@ auto load_beside(const GraphFile& file, const Reader& reader, const std::string&
 /// The canonical path, to tell whether two paths name one file. Empty for no path or a character device.
 std::string canonical_path(const std::string& path) {
   std::error_code ignored;
-  if (path.empty() || std::filesystem::is_character_file(path, ignored)) return {};
-  return std::filesystem::weakly_canonical(std::filesystem::absolute(path), ignored);
+  const std::filesystem::path place = platform::path_of(path);
+  if (path.empty() || std::filesystem::is_character_file(place, ignored)) return {};
+  return platform::text_of(std::filesystem::weakly_canonical(std::filesystem::absolute(place), ignored));
 }
 
 }  // namespace

@@ -364,16 +364,17 @@ void require_flags_last(const CLI::App& bench) {
 }
 
 /// Returns false if the command line asks for help or the version.
-bool parse(CLI::App& app, int count, const char* const* arguments, bool speaks) try {
+bool parse(CLI::App& app, const Arguments& arguments, bool speaks) try {
   app.set_version_flag("--version", std::string("commdet ") + version());
   app.require_subcommand(1);
   // The seconds of --bound may be left out, and CLI11 would then take the graph's name for them.
-  std::vector<const char*> words(arguments, arguments + count);
-  for (int i = 1; i < count && words[i] != std::string_view("--"); ++i) {
-    if (words[i] == std::string_view("--bound") && (i + 1 == count || !read::to_number(words[i + 1])))
+  std::vector<const char*> words(arguments.size());
+  std::ranges::transform(arguments, words.begin(), [](const std::string& word) { return word.c_str(); });
+  for (std::size_t i = 1; i < words.size() && arguments[i] != "--"; ++i) {
+    if (arguments[i] == "--bound" && (i + 1 == words.size() || !read::to_number(words[i + 1])))
       words[i] = "--bound=inf";
   }
-  app.parse(count, words.data());
+  app.parse(static_cast<int>(words.size()), words.data());
   return true;
 } catch (const CLI::Success& help) {
   if (speaks) app.exit(help);
@@ -384,7 +385,7 @@ bool parse(CLI::App& app, int count, const char* const* arguments, bool speaks) 
 
 }  // namespace
 
-std::optional<ClusterRequest> parse_for_ranks(int count, const char* const* arguments, bool speaks) {
+std::optional<ClusterRequest> parse_for_ranks(const Arguments& arguments, bool speaks) {
   ClusterRequest request;
   CLI::App app("Finds the communities of a graph that is spread over the ranks of an MPI job.",
                "commdet-mpi");
@@ -392,11 +393,11 @@ std::optional<ClusterRequest> parse_for_ranks(int count, const char* const* argu
       *app.add_subcommand("cluster",
                           "Run leiden, with the effort fast or default; FILE may be a folder of part files"),
       request);
-  if (!parse(app, count, arguments, speaks)) return std::nullopt;
+  if (!parse(app, arguments, speaks)) return std::nullopt;
   return request;
 }
 
-void dispatch(int count, const char* const* arguments, const std::stop_token& stop) {
+void dispatch(const Arguments& arguments, const std::stop_token& stop) {
   ClusterRequest cluster;
   ProfileRequest profile;
   ScoreRequest score;
@@ -406,6 +407,7 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   DevicesRequest devices;
 
   CLI::App app("Finds communities in graphs by maximising modularity.", "commdet-gpu");
+  app.allow_windows_style_options(false);  // a path may start with a slash
   CLI::App& clustering = *app.add_subcommand("cluster", "Find the communities of a graph");
   add_cluster(clustering, cluster);
   CLI::App& profiling = *app.add_subcommand("profile", "Compare the partitions over a range of resolutions");
@@ -428,7 +430,7 @@ void dispatch(int count, const char* const* arguments, const std::stop_token& st
   listing.add_flag("--check", devices.check, "Run every kernel on each device, and compare with the CPU");
   listing.add_flag("--json", devices.json, "Print them as JSON");
 
-  if (!parse(app, count, arguments, true)) return;
+  if (!parse(app, arguments, true)) return;
   if (clustering) return run_cluster(cluster, stop);
   if (profiling) return run_profile(profile, stop);
   if (scoring) return run_score(score, stop);

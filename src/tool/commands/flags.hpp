@@ -3,15 +3,20 @@
 
 #include <optional>
 #include <stop_token>
+#include <string>
+#include <vector>
 
 namespace commdet::cli {
 
 struct ClusterRequest;
 
+/// With the program's name first.
+using Arguments = std::vector<std::string>;
+
 /// Throws InvalidInput for bad usage, and whatever the subcommand throws.
-void dispatch(int count, const char* const* arguments, const std::stop_token& stop);
+void dispatch(const Arguments& arguments, const std::stop_token& stop);
 
 /// The command line of commdet-mpi. Nothing if it asks for help, which is printed if this rank `speaks`.
-std::optional<ClusterRequest> parse_for_ranks(int count, const char* const* arguments, bool speaks);
+std::optional<ClusterRequest> parse_for_ranks(const Arguments& arguments, bool speaks);
 
 }  // namespace commdet::cli

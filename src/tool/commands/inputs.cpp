@@ -84,14 +84,14 @@ Context context_for(const Task& task) {
   // An edge list with numbers of six or seven digits has about this many bytes for each arc.
   const std::uintmax_t bytes_an_arc = task.graph.path.ends_with(".gz") ? 2 : 7;
   std::error_code unknown;
-  const std::uintmax_t bytes = std::filesystem::file_size(task.graph.path, unknown);
+  const std::uintmax_t bytes = std::filesystem::file_size(platform::path_of(task.graph.path), unknown);
   return api::context_ahead_of(task.context, task.options,
                                unknown ? 0 : static_cast<std::int64_t>(bytes / bytes_an_arc));
 }
 
 std::string title_of(const Task& task) {
   const std::string& path = task.graph.path;
-  return path == "-" ? "standard input" : path.substr(path.rfind('/') + 1);
+  return path == "-" ? "standard input" : std::string(platform::file_name_of(path));
 }
 
 void Inputs::prepare_reading(const Task& task, const std::stop_token& stop, std::vector<Path> others) {

@@ -1,7 +1,7 @@
 // commdet-mpi cluster
 #include "api/shares.hpp"
 #include "io/write/vertices.hpp"
-#include "runtime/limits.hpp"
+#include "platform/system.hpp"
 #include "tool/commands/commands.hpp"
 #include "tool/commands/summary.hpp"
 
@@ -74,7 +74,7 @@ void run_cluster_on(distributed::Ranks& ranks, ClusterRequest request, const std
   const Timing timing{stopwatch.seconds()};
   const distributed::Traffic traffic = ranks.traffic();
   const std::vector<Usage> usage = ranks.gather(
-      Usage{runtime::peak_resident_bytes(), traffic.bytes - of_reading.bytes, ranks.in_sweeps.bytes});
+      Usage{platform::peak_resident_bytes(), traffic.bytes - of_reading.bytes, ranks.in_sweeps.bytes});
   if (ranks.rank() != 0) return;
 
   tell(result.notes);
@@ -84,14 +84,15 @@ void run_cluster_on(distributed::Ranks& ranks, ClusterRequest request, const std
   outputs.commit();
   const auto most = [&](auto field) { return std::ranges::max(usage, {}, field).*field; };
   Json summary = result_as_json(inputs, result, timing);
-  summary.update({{"peak_resident_bytes", std::max(most(&Usage::peak_bytes), runtime::peak_resident_bytes())},
-                  {"ranks", ranks.size()},
-                  {"traffic",
-                   {{"bytes", most(&Usage::received)},
-                    {"collectives", traffic.collectives - of_reading.collectives},
-                    {"sweeps", ranks.sweeps},
-                    {"bytes_in_sweeps", most(&Usage::received_in_sweeps)},
-                    {"collectives_in_sweeps", ranks.in_sweeps.collectives}}}});
+  summary.update(
+      {{"peak_resident_bytes", std::max(most(&Usage::peak_bytes), platform::peak_resident_bytes())},
+       {"ranks", ranks.size()},
+       {"traffic",
+        {{"bytes", most(&Usage::received)},
+         {"collectives", traffic.collectives - of_reading.collectives},
+         {"sweeps", ranks.sweeps},
+         {"bytes_in_sweeps", most(&Usage::received_in_sweeps)},
+         {"collectives_in_sweeps", ranks.in_sweeps.collectives}}}});
   print_summary(request.json ? summary.dump()
                              : fmt::format("{}, on {} {}", describe_result(inputs, result, timing),
                                            ranks.size(), ranks.size() == 1 ? "rank" : "ranks"),

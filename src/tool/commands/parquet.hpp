@@ -16,7 +16,7 @@ class Readable {
   [[nodiscard]] const read::Source& source() const { return source_; }
 
  private:
-  std::unique_ptr<write::ScratchFile> copy_;
+  std::optional<platform::ScratchFile> copy_;
   read::Source source_;
 };
 

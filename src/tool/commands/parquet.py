@@ -8,6 +8,7 @@
 The exit status is 2 for bad input, whose cause goes to standard error, and 3 without pyarrow.
 """
 
+import os
 import sys
 
 # Under `python -c`, the current folder could stand in for any module.
@@ -104,7 +105,7 @@ def write(types: str, like: str = "", column: str = "") -> None:
     pyarrow.parquet.write_table(pa.table(columns), sys.stdout.buffer)
 
 
-if __name__ == "__main__":
+def main() -> int:
     try:
         if sys.argv[1] == "read":
             read(sys.argv[2])
@@ -112,5 +113,11 @@ if __name__ == "__main__":
             write(*sys.argv[2:])
         sys.stdout.flush()
     except (pa.ArrowException, OSError) as error:
-        print(error, file=sys.stderr)
-        sys.exit(2 if sys.argv[1] == "read" else 1)
+        os.write(2, f"{error}\n".encode(errors="replace"))
+        return 2 if sys.argv[1] == "read" else 1
+    return 0
+
+
+if __name__ == "__main__":
+    # Arrow's threads may still hold a Python file, and abort the process if the interpreter shuts down first.
+    os._exit(main())

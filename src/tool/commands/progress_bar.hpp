@@ -2,12 +2,12 @@
 #pragma once
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
 
 #include "commdet/cluster.hpp"
+#include "platform/program.hpp"
 
 namespace commdet::cli {
 
@@ -34,7 +34,7 @@ class ProgressBar {
  private:
   using Clock = std::chrono::steady_clock;
 
-  bool terminal_ = isatty(STDERR_FILENO) != 0;
+  bool terminal_ = platform::errors_go_to_a_terminal();
   bool drawn_ = false;
   Clock::time_point due_ = Clock::now() + std::chrono::milliseconds(300);
 };

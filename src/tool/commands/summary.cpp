@@ -1,13 +1,11 @@
 #include "tool/commands/summary.hpp"
 
-#include <unistd.h>
-
 #include <numeric>
 
 #include "api/words.hpp"
 #include "graph/labels.hpp"
+#include "platform/system.hpp"
 #include "report/report.hpp"
-#include "runtime/limits.hpp"
 
 namespace commdet::cli {
 namespace {
@@ -128,7 +126,7 @@ Json result_as_json(const Inputs& inputs, const Result& result, const Timing& ti
                   {"modularity", result.modularity},
                   {"communities", communities_in(result)},
                   {"seconds", {{"read", inputs.seconds()}, {"cluster", timing.seconds}}},
-                  {"peak_resident_bytes", runtime::peak_resident_bytes()}});
+                  {"peak_resident_bytes", platform::peak_resident_bytes()}});
   if (options.time_limit || result.timed_out) summary["timed_out"] = result.timed_out;
   if (options.objective == Objective::constant_potts) summary["quality"] = result.quality;
   if (gives(options, api::Feature::proof)) summary.update({{"proven", result.proven}, {"gap", result.gap}});
@@ -157,7 +155,7 @@ void print_summary(const std::string& text, const std::vector<write::Output*>& f
       files, [](const write::Output* file) { return file != nullptr && file->path() == "-"; });
   // The files are the result, so a closed standard output is no reason to fail.
   const bool closed =
-      !write::Output::is_writable(STDOUT_FILENO) && std::ranges::any_of(files, std::identity());
+      !platform::is_writable(platform::kStandardOutput) && std::ranges::any_of(files, std::identity());
   taken || closed ? fmt::print(stderr, "{}\n", text) : print(text);
 }
 

@@ -1,0 +1,13 @@
+# Cross-compiles for Apple's processors with Zig's Clang. The caller puts these four programs on the PATH.
+set(CMAKE_SYSTEM_NAME Darwin)
+set(CMAKE_SYSTEM_PROCESSOR arm64)
+set(CMAKE_C_COMPILER zig-cc)
+set(CMAKE_CXX_COMPILER zig-c++)
+find_program(CMAKE_AR zig-ar REQUIRED)
+find_program(CMAKE_RANLIB zig-ranlib REQUIRED)
+set(CMAKE_INSTALL_NAME_TOOL false)
+set(CMAKE_FIND_ROOT_PATH ${CMAKE_PREFIX_PATH})
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
+foreach(kind IN ITEMS INCLUDE LIBRARY PACKAGE)
+  set(CMAKE_FIND_ROOT_PATH_MODE_${kind} ONLY)
+endforeach()
