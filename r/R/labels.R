@@ -1,0 +1,114 @@
+# The options that have a value for each vertex.
+
+# Matches what is given to the vertices, by name if it has names. Returns the `values` of the graph's vertices,
+# with NA for those that have none, and then of the `unknown` ones; and `places`, which orders any other vector
+# that goes with the given one in the same way.
+matched <- function(given, graph, what) {
+  if (is.data.frame(given) || (is_text(given) && is.null(names(given)))) {
+    return(labels_in_table(given, graph))
+  }
+  if (inherits(given, "communities")) {
+    given <- stats::setNames(as.vector(given$membership), given$names)
+  }
+  if (!is.atomic(given) || length(dim(given)) > 1) {
+    fail("`", what, "` must be a vector, a result, a data frame or a path")
+  }
+  vertices <- names_of(graph)
+  if (is.null(names(given)) && length(given) != length(vertices)) {
+    fail("`", what, "` has ", length(given), " values and no names, and there are ", length(vertices), " vertices")
+  }
+  if (anyDuplicated(names(given)) != 0) {
+    fail("`", what, "` names '", names(given)[anyDuplicated(names(given))], "' twice")
+  }
+  unknown <- setdiff(names(given), vertices)
+  places <- match(c(vertices, unknown), names(given) %or% vertices)
+  values <- if (is.factor(given)) as.character(given) else as.vector(given)
+  list(values = values[places], unknown = unknown, places = places)
+}
+
+# The ids in the tool's files count from 0, and those in a data frame from 1.
+labels_in_table <- function(given, graph) {
+  found <- read_with("read_labels_file", given, list(names = names_of(graph)))
+  tell(in_r_terms(found$notes))
+  texts <- replace(found$texts, found$texts == "-1", NA)
+  if (all(grepl("^(0|[1-9][0-9]{0,8})$", texts[!is.na(texts)]))) {
+    texts <- as.integer(texts) + !is.data.frame(given)
+  }
+  c(list(values = c(NA, texts)[found$labels + 2L]), found[c("unknown", "finer_levels", "highest_id")])
+}
+
+require_known <- function(found, what) {
+  if (length(found$unknown) != 0) {
+    fail("`", what, "` names '", found$unknown[1], "', which is no vertex of the graph")
+  }
+}
+
+for_every_vertex <- function(given, graph, what) {
+  found <- matched(given, graph, what)
+  require_known(found, what)
+  if (anyNA(found$values)) {
+    fail("`", what, "` has no value for the vertex '", names_of(graph)[which(is.na(found$values))[1]], "'")
+  }
+  found$values
+}
+
+initial_labels <- function(given, graph) {
+  if (is.null(graph$slices)) {
+    labels <- for_every_vertex(given, graph, "initial")
+  } else {
+    table <- if (inherits(given, "commdet")) given$labels else given
+    columns <- if (is.null(colnames(table))) seq_along(graph$names) else match(graph$names, colnames(table))
+    fits <- identical(dim(table), c(length(graph$slices), length(graph$names)))
+    labels <- if (fits) table[cbind(graph$slice_of + 1L, columns[graph$identity + 1L])]
+    if (!fits || anyNA(labels)) {
+      fail("`initial` must have a row for each slice, and in it a label for each vertex of that slice")
+    }
+  }
+  match(labels, unique(labels)) - 1L
+}
+
+# A vertex attribute of an igraph graph, if `given` names one.
+attribute_or <- function(given, x) {
+  if (!inherits(x, "igraph") || !is_text(given) || !is.null(names(given))) {
+    return(given)
+  }
+  igraph::vertex_attr(x)[[given]] %or% fail("no vertex has the attribute '", given, "'")
+}
+
+vertex_weights_of <- function(given, graph) {
+  if (!is.numeric(given)) {
+    fail("`vertex_weights` must be numbers, or the name of an igraph graph's attribute")
+  }
+  as.double(for_every_vertex(given, graph, "vertex_weights"))
+}
+
+# The options for `fixed` and `previous` labels. If all are whole numbers from 1, they are the ids. Else they are
+# the `community_names` of the first ids.
+kept_labels <- function(fixed, previous, graph) {
+  fixed <- if (!is.null(fixed)) matched(fixed, graph, "fixed")
+  require_known(fixed, "fixed")
+  before <- if (!is.null(previous)) matched(previous, graph, "previous")
+  own <- seq_len(vertex_count(graph))
+  if (length(before$unknown) != 0 && all(is.na(before$values[own]))) {
+    fail("none of the vertices of `previous`, such as '", before$unknown[1], "', is in the graph")
+  }
+  is_result <- inherits(previous, "commdet")
+  labels <- unique(c(fixed$values, before$values))
+  labels <- labels[!is.na(labels)]
+  numbered <- is.numeric(labels) && all(labels >= 1 & labels < .Machine$integer.max & labels == round(labels))
+  from_zero <- function(ids) replace(as.integer(ids) - 1L, is.na(ids), -1L)
+  ids_of <- function(values) if (!is.null(values)) from_zero(if (numbered) values else match(values, labels))
+  ids <- ids_of(before$values)
+  finer <- before$finer_levels
+  if (is_result && !is.null(previous$levels)) {
+    finer <- lapply(previous$levels[-length(previous$levels)], function(ids) from_zero(ids[before$places]))
+  }
+  list(
+    fixed = ids_of(fixed$values),
+    previous = ids[own],
+    departed = ids[seq_along(ids) > length(own)],
+    previous_levels = if (!is.null(finer)) c(finer, list(ids)),
+    highest_id = max(-1L, before$highest_id, if (is_result) previous$highest_id - 1L, unlist(finer)),
+    community_names = if (numbered) (if (is_result) previous$community_names) else as_text(labels)
+  )
+}

@@ -1,0 +1,3 @@
+if (requireNamespace("testthat", quietly = TRUE)) {
+  testthat::test_check("commdet")
+}
