@@ -2,8 +2,8 @@
 #
 #     Rscript bench/seurat.R CELLS [SECONDS]
 #
-# The object is kept in build/bench. Seurat's methods each use one core, so they run side by side, and one that
-# takes over SECONDS is given up. With 0 seconds, only commdet runs.
+# The object is kept in build/bench. Seurat's methods each use one core, so they run side by side, and one
+# that takes over SECONDS is given up. With 0 seconds, only commdet runs.
 
 suppressPackageStartupMessages(library(Seurat))
 resolution <- 0.8
@@ -82,7 +82,8 @@ runs <- c(
   }
 )
 
-cat(sprintf("Seurat %s, %d cells, %.0f edges\n\n", packageVersion("Seurat"), ncol(snn), (length(snn@x) - ncol(snn)) / 2))
+edges <- (length(snn@x) - ncol(snn)) / 2
+cat(sprintf("Seurat %s, %d cells, %.0f edges\n\n", packageVersion("Seurat"), ncol(snn), edges))
 cat("| method | seconds | over commdet's median | Q | clusters |\n|---|---|---|---|---|\n")
 usual <- median(vapply(ours, `[[`, 0, "seconds"))
 for (name in names(runs)) {
@@ -91,8 +92,8 @@ for (name in names(runs)) {
     sprintf("| %s | none within %d | | | |\n", name, patience)
   } else {
     sprintf(
-      "| %s | %.2f | %.1f | %.5f | %d |\n", name, run$seconds, run$seconds / usual, modularity_of(snn, run$clusters),
-      nlevels(run$clusters)
+      "| %s | %.2f | %.1f | %.5f | %d |\n", name, run$seconds, run$seconds / usual,
+      modularity_of(snn, run$clusters), nlevels(run$clusters)
     )
   })
 }

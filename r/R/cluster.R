@@ -6,7 +6,7 @@ cluster <- function(graph, resolution = 1, seed = NULL, method = "leiden", ...,
                     vertex_weights = NULL, bipartite = FALSE, layers = NULL, layer_weights = NULL,
                     slices = NULL, time = NULL, window = NULL, progress = FALSE) {
   options <- options_of(list(...), resolution, seed, method)
-  reading <- reading_of(directed, weight, source, target, time, window, options)
+  reading <- reading_of(options, directed, weight, source, target, time, window)
   if (!is.null(slices) || !is.null(time)) {
     refuse_with_slices(list(
       time = if (!is.null(slices)) time, layers = layers, bipartite = if (!isFALSE(bipartite)) bipartite,
@@ -76,7 +76,8 @@ graphs_of <- function(x, reading, bipartite = FALSE, vertices = NULL, layers = N
   if (is_flag(bipartite)) {
     return(graphs)
   }
-  lapply(graphs, from_first_side, for_every_vertex(attribute_or(bipartite, x), graphs[[1]], "bipartite"), reading)
+  sides <- for_every_vertex(attribute_or(bipartite, x), graphs[[1]], "bipartite")
+  lapply(graphs, from_first_side, sides, reading)
 }
 
 touched_since <- function(graphs, before, reading) {
@@ -84,7 +85,9 @@ touched_since <- function(graphs, before, reading) {
     fail("a previous graph cannot tell what changed in the layers")
   }
   numbers <- match(names_of(graphs[[1]]), names_of(before), nomatch = 0L) - 1L
-  native("touched", list(graph = graphs[[1]], previous = before, numbers = numbers, threads = reading$threads))
+  native("touched", list(
+    graph = graphs[[1]], previous = before, numbers = numbers, threads = reading$threads
+  ))
 }
 
 run <- function(graph, options, initial = NULL, fixed = NULL, previous = NULL, vertex_weights = NULL,
@@ -102,7 +105,7 @@ run <- function(graph, options, initial = NULL, fixed = NULL, previous = NULL, v
     fail("`progress` must be TRUE, FALSE or a function")
   }
   if (isTRUE(progress)) {
-    progress <- function(stage, fraction) message(sprintf("\r%-12s%3.0f%%", stage, 100 * fraction), appendLF = FALSE)
+    progress <- function(stage, done) message(sprintf("\r%-12s%3.0f%%", stage, 100 * done), appendLF = FALSE)
     on.exit(message("\r", strrep(" ", 16), "\r", appendLF = FALSE))
   }
   found <- native("cluster_graph", list(

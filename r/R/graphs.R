@@ -2,33 +2,39 @@
 # `weights`, which count from 0 as the library's do, and with `directed`, `names` and `notes`.
 
 # How inputs are to be read.
-reading_of <- function(directed, weight, source, target, time, window, options) {
+reading_of <- function(options, directed, weight = "weight", source = NULL, target = NULL, time = NULL,
+                       window = NULL) {
   if (!is.null(directed) && !is_flag(directed)) {
     fail("`directed` must be TRUE, FALSE or NULL")
   }
-  column <- function(value, name) {
-    if (!is.null(value) && !is_text(as_text(value))) {
-      fail("`", name, "` must be one name or number")
-    }
-    if (!is.null(value)) as_text(value)
-  }
-  unweighted <- is.null(weight) || isFALSE(weight) || identical(weight, NA)
+  is_among <- function(...) any(vapply(list(...), identical, NA, weight))
   if (inherits(window, "difftime")) {
     window <- paste0(as_text(as.double(window, units = "secs")), "s")
   }
   threads <- options[["threads"]]
   list(
-    directed = directed, unweighted = unweighted, bipartite = FALSE, negative = !is.null(options[["negative"]]),
-    weight = if (!unweighted && !isTRUE(weight) && !identical(weight, "weight")) column(weight, "weight"),
-    source = column(source, "source"), target = column(target, "target"),
-    time = column(time, "time"), window = column(window, "window"),
+    directed = directed, unweighted = is_among(NULL, FALSE, NA), bipartite = FALSE,
+    negative = !is.null(options[["negative"]]),
+    weight = if (!is_among(NULL, FALSE, NA, TRUE, "weight")) one_text(weight, "weight"),
+    source = one_text(source, "source"), target = one_text(target, "target"),
+    time = one_text(time, "time"), window = one_text(window, "window"),
     # The call itself refuses any other.
     threads = if (is.numeric(threads) && isTRUE(threads %in% 0:4096)) as.integer(threads) else 0L
   )
 }
 
+one_text <- function(value, name) {
+  if (is.null(value)) {
+    return(NULL)
+  }
+  if (!is.atomic(value) || !is_text(as_text(value))) {
+    fail("`", name, "` must be one name or number")
+  }
+  as_text(value)
+}
+
 as_graph <- function(x, reading) {
-  if (is.matrix(x) && ncol(x) %in% 2:3 && (is.character(x) || (nrow(x) != ncol(x) && !reading$bipartite))) {
+  if (lists_edges(x, reading)) {
     x <- edge_table_of(x)
   }
   if (is.data.frame(x) || is_text(x)) {

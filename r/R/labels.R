@@ -1,8 +1,8 @@
 # The options that have a value for each vertex.
 
-# Matches what is given to the vertices, by name if it has names. Returns the `values` of the graph's vertices,
-# with NA for those that have none, and then of the `unknown` ones; and `places`, which orders any other vector
-# that goes with the given one in the same way.
+# Matches what is given to the vertices, by name if it has names. Returns the `values` of the graph's
+# vertices, with NA for those that have none, and then of the `unknown` ones; and `places`, which orders any
+# other vector that goes with the given one in the same way.
 matched <- function(given, graph, what) {
   if (is.data.frame(given) || (is_text(given) && is.null(names(given)))) {
     return(labels_in_table(given, graph))
@@ -13,16 +13,22 @@ matched <- function(given, graph, what) {
   if (!is.atomic(given) || length(dim(given)) > 1) {
     fail("`", what, "` must be a vector, a result, a data frame or a path")
   }
-  vertices <- names_of(graph)
-  if (is.null(names(given)) && length(given) != length(vertices)) {
-    fail("`", what, "` has ", length(given), " values and no names, and there are ", length(vertices), " vertices")
+  matched_vector(given, graph, what)
+}
+
+matched_vector <- function(given, graph, what) {
+  values <- if (is.factor(given)) as.character(given) else as.vector(given)
+  if (is.null(names(given))) {
+    if (length(given) != vertex_count(graph)) {
+      fail("`", what, "` has ", length(given), " values and no names, for ", vertex_count(graph), " vertices")
+    }
+    return(list(values = values, places = seq_along(values)))
   }
   if (anyDuplicated(names(given)) != 0) {
     fail("`", what, "` names '", names(given)[anyDuplicated(names(given))], "' twice")
   }
-  unknown <- setdiff(names(given), vertices)
-  places <- match(c(vertices, unknown), names(given) %or% vertices)
-  values <- if (is.factor(given)) as.character(given) else as.vector(given)
+  unknown <- setdiff(names(given), names_of(graph))
+  places <- match(c(names_of(graph), unknown), names(given))
   list(values = values[places], unknown = unknown, places = places)
 }
 
@@ -82,8 +88,8 @@ vertex_weights_of <- function(given, graph) {
   as.double(for_every_vertex(given, graph, "vertex_weights"))
 }
 
-# The options for `fixed` and `previous` labels. If all are whole numbers from 1, they are the ids. Else they are
-# the `community_names` of the first ids.
+# The options for `fixed` and `previous` labels. If all are whole numbers from 1, they are the ids. Else
+# they are the `community_names` of the first ids.
 kept_labels <- function(fixed, previous, graph) {
   fixed <- if (!is.null(fixed)) matched(fixed, graph, "fixed")
   require_known(fixed, "fixed")
@@ -95,8 +101,7 @@ kept_labels <- function(fixed, previous, graph) {
   is_result <- inherits(previous, "commdet")
   labels <- unique(c(fixed$values, before$values))
   labels <- labels[!is.na(labels)]
-  numbered <- is.numeric(labels) && all(labels >= 1 & labels < .Machine$integer.max & labels == round(labels))
-  from_zero <- function(ids) replace(as.integer(ids) - 1L, is.na(ids), -1L)
+  numbered <- are_ids(labels)
   ids_of <- function(values) if (!is.null(values)) from_zero(if (numbered) values else match(values, labels))
   ids <- ids_of(before$values)
   finer <- before$finer_levels
@@ -112,3 +117,10 @@ kept_labels <- function(fixed, previous, graph) {
     community_names = if (numbered) (if (is_result) previous$community_names) else as_text(labels)
   )
 }
+
+are_ids <- function(labels) {
+  is.numeric(labels) && all(labels >= 1 & labels < .Machine$integer.max & labels == round(labels))
+}
+
+# As the library has them, with -1 for none.
+from_zero <- function(ids) replace(as.integer(ids) - 1L, is.na(ids), -1L)

@@ -5,21 +5,7 @@ from_matrix <- function(x, reading) {
     fail("a matrix has no attribute '", reading$weight, "'; its entries are the weights")
   }
   sparse <- inherits(x, "sparseMatrix")
-  x <- if (sparse) as_general_sparse(x) else as.matrix(x)
-  if (!sparse && !is.numeric(x) && !is.logical(x)) {
-    fail("an adjacency matrix must hold numbers")
-  }
-  found <- vertices_of_matrix(x, reading)
-  if (!found$two_sides && !identical(found$of_column, seq_len(found$count) - 1L)) {
-    x <- with_columns_at(x, found$of_column + 1L, found$count)
-  }
-  graph <- if (sparse) sparse_rows(x, reading) else dense_rows(x, reading, found$two_sides)
-  graph$directed <- isTRUE(reading$directed)
-  if (found$two_sides) {
-    graph$offsets <- c(graph$offsets, rep.int(length(graph$neighbours), ncol(x)))
-    graph$neighbours <- graph$neighbours + nrow(x)
-  }
-  graph <- named(noted(graph, found$notes), found$names)
+  graph <- entries_of(if (sparse) as_general_sparse(x) else as_dense(x), reading)
   entry <- function(row, column) {
     ends <- names_of(graph)[if (sparse && !graph$directed) c(column, row) else c(row, column)]
     paste0("the entry [", ends[1], ", ", ends[2], "]")
@@ -34,6 +20,29 @@ from_matrix <- function(x, reading) {
     return(graph)
   }
   made_symmetric(graph, reading, if (sparse) entry)
+}
+
+# A graph with an arc for each entry, which has yet to be checked.
+entries_of <- function(x, reading) {
+  found <- vertices_of_matrix(x, reading)
+  if (!found$two_sides && !identical(found$of_column, seq_len(found$count) - 1L)) {
+    x <- with_columns_at(x, found$of_column + 1L, found$count)
+  }
+  graph <- if (is.matrix(x)) dense_rows(x, reading, found$two_sides) else sparse_rows(x, reading)
+  graph$directed <- isTRUE(reading$directed)
+  if (found$two_sides) {
+    graph$offsets <- c(graph$offsets, rep.int(length(graph$neighbours), ncol(x)))
+    graph$neighbours <- graph$neighbours + nrow(x)
+  }
+  named(noted(graph, found$notes), found$names)
+}
+
+as_dense <- function(x) {
+  x <- as.matrix(x)
+  if (!is.numeric(x) && !is.logical(x)) {
+    fail("an adjacency matrix must hold numbers")
+  }
+  x
 }
 
 as_general_sparse <- function(x) {

@@ -8,6 +8,7 @@ result_of <- function(found, graph, options, community_names) {
     table <- matrix(NA, length(graph$slices), length(graph$names), dimnames = list(graph$slices, graph$names))
     replace(table, cbind(graph$slice_of, graph$identity) + 1L, values)
   }
+  vertices <- graph$names %or% seq_along(found$labels)
   result <- c(
     list(labels = by_vertex(found$labels + 1L)),
     found[c("communities", "modularity", "quality", "resolution", "backend", "timed_out")],
@@ -18,7 +19,7 @@ result_of <- function(found, graph, options, community_names) {
         levels = lapply(found$levels, function(labels) by_vertex(labels + 1L)),
         confidence = if (length(found$confidence) != 0) by_vertex(found$confidence),
         flexibility = if (!is.null(graph$slices)) stats::setNames(found$flexibility, graph$names),
-        overlapping = lapply(found$overlapping, function(members) (graph$names %or% seq_along(found$labels))[members + 1L])
+        overlapping = lapply(found$overlapping, function(members) vertices[members + 1L])
       ),
       found[c("stability", "quality_by_step")],
       method_fields(found, graph, options),
@@ -64,7 +65,9 @@ assessment_in <- function(found) {
   figures <- c("runs", "mean", "deviation", "z", "p", "description_gain")
   c(
     if (!is.null(found$bound)) found[c("bound", "optimal")],
-    if (nrow(found$significance) != 0) list(significance = as.list(stats::setNames(c(found$significance), figures)))
+    if (nrow(found$significance) != 0) {
+      list(significance = as.list(stats::setNames(c(found$significance), figures)))
+    }
   )
 }
 
@@ -72,8 +75,8 @@ print.commdet <- function(x, ...) {
   sliced <- is.matrix(x$labels)
   cat(sprintf(
     "%s: %d communities of %d vertices%s, modularity %.5f, on %s\n", x$algorithm, x$communities,
-    if (sliced) ncol(x$labels) else length(x$labels), if (sliced) paste(" in", nrow(x$labels), "slices") else "",
-    x$modularity, x$backend
+    if (sliced) ncol(x$labels) else length(x$labels),
+    if (sliced) paste(" in", nrow(x$labels), "slices") else "", x$modularity, x$backend
   ))
   sizes <- sort(as.vector(table(x$labels)), decreasing = TRUE)
   cat("sizes:", sizes[seq_len(min(length(sizes), 12))], if (length(sizes) > 12) "...", fill = TRUE)

@@ -6,12 +6,6 @@ FindClusters <- function(object, graph.name = NULL, cluster.name = NULL, modular
                          algorithm = 1, leiden_method = NULL, leiden_objective_function = "modularity",
                          n.start = 10, n.iter = 10, random.seed = 0, group.singletons = TRUE,
                          temp.file.location = NULL, edge.file.name = NULL, verbose = TRUE, ...) {
-  if (!is.numeric(resolution) || length(resolution) == 0) {
-    fail("`resolution` must be one or more numbers")
-  }
-  if (!is_flag(group.singletons)) {
-    fail("`group.singletons` must be TRUE or FALSE")
-  }
   settings <- with_objective(list(...), modularity.fxn, leiden_objective_function)
   chosen <- if (is.null(method) || isTRUE(method %in% c("matrix", "igraph"))) "leiden" else method
   is_seurat <- inherits(object, "Seurat")
@@ -19,18 +13,13 @@ FindClusters <- function(object, graph.name = NULL, cluster.name = NULL, modular
     graph.name <- graph.name %or% paste0(SeuratObject::DefaultAssay(object), "_snn")
   }
   neighbours <- if (is_seurat) neighbour_graph(object, graph.name) else object
-  if (!is.matrix(neighbours) && !inherits(neighbours, "Matrix")) {
-    fail("`object` must be a Seurat object or a matrix of neighbours, not of class ", class(object)[1])
-  }
   headings <- cluster.name %or% paste0(if (is_seurat) paste0(graph.name, "_"), "res.", resolution)
-  if (!is.character(headings) || length(headings) != length(resolution)) {
-    fail("`cluster.name` must have a name for each resolution")
-  }
+  check_arguments(neighbours, resolution, headings, group.singletons)
 
-  graph <- from_matrix(neighbours, reading_of(FALSE, "weight", NULL, NULL, NULL, NULL, settings))
+  graph <- from_matrix(neighbours, reading_of(settings, directed = FALSE))
   clusters <- lapply(resolution, function(each) {
     options <- options_of(settings, each, random.seed, chosen)
-    found <- run(graph, options, initial.membership, vertex_weights = node.sizes, loops = FALSE)
+    found <- search_cells(graph, options, initial.membership, node.sizes, twice = !isTRUE(n.start == 1))
     clusters <- as_clusters(unname(found$labels), graph, group.singletons)
     if (isTRUE(verbose)) {
       message(sprintf(
@@ -54,6 +43,21 @@ FindClusters <- function(object, graph.name = NULL, cluster.name = NULL, modular
 }
 # nolint end
 
+check_arguments <- function(neighbours, resolution, headings, group) {
+  if (!is.matrix(neighbours) && !inherits(neighbours, "Matrix")) {
+    fail("`object` must be a Seurat object or a matrix of neighbours, not of class ", class(neighbours)[1])
+  }
+  if (!is.numeric(resolution) || length(resolution) == 0) {
+    fail("`resolution` must be one or more numbers")
+  }
+  if (!is.character(headings) || length(headings) != length(resolution)) {
+    fail("`cluster.name` must have a name for each resolution")
+  }
+  if (!is_flag(group)) {
+    fail("`group.singletons` must be TRUE or FALSE")
+  }
+}
+
 with_objective <- function(settings, number, word) {
   if (!isTRUE(number %in% 1:2) || !isTRUE(word %in% c("modularity", "CPM"))) {
     fail("`modularity.fxn` must be 1 or 2, and `leiden_objective_function` \"modularity\" or \"CPM\"")
@@ -63,6 +67,22 @@ with_objective <- function(settings, number, word) {
     fail("FindClusters() has no place for what `", unstored[1], "` gives; pass the graph to cluster()")
   }
   c(settings, if (number == 2 || word == "CPM") list(objective = "cpm"))
+}
+
+# One search can swallow the parts of a large type of cells, where keeping them apart gains a little. So
+# unless the caller steers the search, a second one starts from the clusters of a higher resolution.
+search_cells <- function(graph, options, initial, sizes, twice) {
+  search <- function(options, initial) run(graph, options, initial, vertex_weights = sizes, loops = FALSE)
+  first <- search(options, initial)
+  steered <- any(c("effort", "consensus", "communities", "time_limit") %in% names(options))
+  if (!twice || steered || !is.null(initial) || options[["method"]] != "leiden") {
+    return(first)
+  }
+  second <- suppressMessages({
+    finer <- search(replace(options, "resolution", 1.5 * options[["resolution"]]), NULL)
+    search(options, unname(finer$labels))
+  })
+  if (second$quality > first$quality) second else first
 }
 
 neighbour_graph <- function(object, name) {

@@ -79,7 +79,7 @@ with_vertices <- function(graph, vertices) {
     found <- read_with("read_vertices_file", vertices, list(names = names_of(graph)))
   } else if (is.atomic(vertices) && !anyNA(vertices)) {
     found <- list(added = setdiff(as_text(vertices), names_of(graph)))
-    found$notes <- if (length(found$added) != 0) paste("`vertices` adds", length(found$added), "without edges")
+    found$notes <- if (length(found$added) != 0) paste("`vertices` adds", length(found$added), "isolated")
   } else {
     fail("`vertices` must be names without NA, a data frame or a path")
   }

@@ -33,7 +33,11 @@ as_cells <- function(column) {
   }
 }
 
-# Of a matrix with a row for each edge, as igraph's as_edgelist() gives it.
+# Whether it is a matrix with a row for each edge, as igraph's as_edgelist() gives.
+lists_edges <- function(x, reading) {
+  is.matrix(x) && ncol(x) %in% 2:3 && (is.character(x) || (nrow(x) != ncol(x) && !reading$bipartite))
+}
+
 edge_table_of <- function(x) {
   table <- as.data.frame(unname(x))
   names(table) <- colnames(x) %or% c("source", "target", "weight")[seq_len(ncol(x))]

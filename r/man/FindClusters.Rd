@@ -22,7 +22,9 @@ FindClusters(object, graph.name = NULL, cluster.name = NULL,
 \item{initial.membership, node.sizes}{As \code{initial} and \code{vertex_weights} of \code{\link{cluster}}.}
 \item{resolution}{One or several. Higher values give more clusters.}
 \item{method}{One of \code{\link{cluster}}'s. Seurat's \code{"matrix"} and \code{"igraph"} mean the default.}
-\item{algorithm, leiden_method, n.start, n.iter, temp.file.location, edge.file.name}{Accepted so that scripts run
+\item{n.start}{Unless it is 1, a second search starts from the clusters of a higher resolution, and the better result is
+  kept. There is none with \code{initial.membership}, another method, or an option that shapes the search.}
+\item{algorithm, leiden_method, n.iter, temp.file.location, edge.file.name}{Accepted so that scripts run
   unchanged, and not used. For a longer search, pass \code{effort = "best"} or \code{consensus}.}
 \item{random.seed}{With \code{NULL}, it is drawn from R's generator.}
 \item{group.singletons}{A cell that is alone joins the cluster to whose cells it has the greatest mean weight, or the

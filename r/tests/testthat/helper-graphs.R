@@ -26,4 +26,7 @@ expect_refused <- function(call, pattern) {
   testthat::expect_error(call, pattern, class = "commdet_invalid_input")
 }
 
-triangles <- data.frame(from = c("a", "b", "c", "c", "d", "e", "f"), to = c("b", "c", "a", "d", "e", "f", "d"))
+triangles <- data.frame(
+  from = c("a", "b", "c", "c", "d", "e", "f"),
+  to = c("b", "c", "a", "d", "e", "f", "d")
+)

@@ -14,7 +14,8 @@ test_that("every form of a graph gives the same labels", {
   writeLines(c("from,to,weight", sprintf("%d,%d,%.17g", edges$from, edges$to, edges$weight)), path)
   forms <- list(
     edges, edges[sample.int(nrow(edges)), 3:1], as.matrix(edges), path, as.matrix(sparse),
-    Matrix::forceSymmetric(sparse), methods::as(sparse, "TsparseMatrix"), Matrix::Matrix(as.matrix(sparse), sparse = FALSE),
+    Matrix::forceSymmetric(sparse), methods::as(sparse, "TsparseMatrix"),
+    Matrix::Matrix(as.matrix(sparse), sparse = FALSE),
     as.data.frame(structure(as.matrix(sparse), dimnames = rep(list(paste0("v", 1:200)), 2)))
   )
   for (form in forms) expect_identical(labels_of(form), expected)
@@ -79,7 +80,10 @@ test_that("a correlation matrix loses its diagonal", {
 })
 
 test_that("two sides may be rows and columns, sources and targets, or given", {
-  bought <- data.frame(who = c("ann", "ann", "bob", "cy", "cy", "dee"), what = c("tea", "jam", "tea", "oil", "nut", "nut"))
+  bought <- data.frame(
+    who = c("ann", "ann", "bob", "cy", "cy", "dee"),
+    what = c("tea", "jam", "tea", "oil", "nut", "nut")
+  )
   counts <- unclass(table(bought))
   for (found in list(
     cluster(bought, bipartite = TRUE), cluster(counts, bipartite = TRUE),

@@ -24,7 +24,8 @@ test_that("the result is igraph's communities", {
   expect_length(igraph::groups(found), found$communities)
   expect_equal(as.vector(igraph::sizes(found)), tabulate(found$labels))
   expect_equal(igraph::compare(found, found$labels, "nmi"), 1)
-  expect_identical(unname(igraph::crossing(found, graph)), unname(found$labels[edges$from] != found$labels[edges$to]))
+  cut <- found$labels[edges$from] != found$labels[edges$to]
+  expect_identical(unname(igraph::crossing(found, graph)), unname(cut))
   tree <- cluster(graph, method = "greedy")
   expect_equal(igraph::compare(igraph::cut_at(tree, no = tree$communities), tree, "nmi"), 1)
   expect_s3_class(stats::as.dendrogram(tree), "dendrogram")

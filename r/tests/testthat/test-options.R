@@ -60,11 +60,11 @@ test_that("slices come from a list or from a column of times", {
 })
 
 test_that("layers are matched by name", {
-  found <- suppressMessages(cluster(triangles, layers = list(data.frame(from = "g", to = "f")), layer_weights = 2:1))
+  layers <- list(data.frame(from = "g", to = "f"))
+  expect_message(found <- cluster(triangles, layers = layers, layer_weights = 2:1), "add 1")
   expect_identical(found$labels[["g"]], found$labels[["f"]])
-  expect_equal(cluster(sparse, layers = list(sparse), seed = 0)$modularity / 2, cluster(sparse, seed = 0)$modularity,
-    tolerance = 0.05
-  )
+  twice <- cluster(sparse, layers = list(sparse))
+  expect_equal(twice$modularity, 2 * modularity_of(sparse, twice$labels))
 })
 
 test_that("the result has what the options add", {

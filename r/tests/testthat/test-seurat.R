@@ -1,16 +1,31 @@
 test_that("a cell that is alone joins the cluster to which it has the greatest mean weight", {
   x <- as.matrix(Matrix::bdiag(matrix(1, 6, 6), matrix(1, 3, 3), diag(2)))
   x[10, c(1, 7)] <- x[c(1, 7), 10] <- c(0.03, 0.02)
-  clusters <- function(...) FindClusters(x, modularity.fxn = 2, resolution = 0.5, verbose = FALSE, ...)$res.0.5
+  clusters <- function(...) {
+    FindClusters(x, modularity.fxn = 2, resolution = 0.5, verbose = FALSE, ...)$res.0.5
+  }
   expect_identical(clusters(), factor(c(rep(0, 6), 1, 1, 1, 1, 0)))
-  expect_identical(clusters(group.singletons = FALSE), factor(c(rep(0, 6), 1, 1, 1, "singleton", "singleton")))
+  expect_identical(clusters(group.singletons = FALSE), factor(rep(c(0, 1, "singleton"), c(6, 3, 2))))
+})
+
+test_that("the second search never loses, and sometimes gains", {
+  x <- as_sparse(faint_edges(600))
+  gains <- vapply(1:8, function(seed) {
+    quality <- function(...) {
+      modularity_of(x, FindClusters(x, random.seed = seed, verbose = FALSE, ...)[[1]], 0.8)
+    }
+    quality() - quality(n.start = 1)
+  }, 0)
+  expect_gte(min(gains), 0)
+  expect_gt(max(gains), 0)
 })
 
 skip_if_not_installed("SeuratObject")
 cells <- SeuratObject::pbmc_small
 
 test_that("it writes what Seurat writes", {
-  expect_message(expect_message(found <- FindClusters(cells, resolution = c(0.4, 6), random.seed = 3), "0.4"), "6")
+  told <- capture_messages(found <- FindClusters(cells, resolution = c(0.4, 6), random.seed = 3, n.start = 1))
+  expect_match(told, "^Resolution (0.4|6): ")
   snn <- methods::as(cells[["RNA_snn"]], "dgCMatrix")
   Matrix::diag(snn) <- 0
   expect_identical(as.integer(found$RNA_snn_res.0.4), unname(cluster(snn, 0.4, seed = 3)$labels))
@@ -39,5 +54,6 @@ test_that("its clusters are as good as Seurat's", {
   ours <- FindClusters(cells, resolution = 1.2, verbose = FALSE)
   theirs <- Seurat::FindClusters(cells, resolution = 1.2, verbose = FALSE)
   expect_identical(names(ours[[]]), names(theirs[[]]))
-  expect_gte(modularity_of(snn, ours$seurat_clusters, 1.2), modularity_of(snn, theirs$seurat_clusters, 1.2) - 1e-12)
+  quality <- function(object) modularity_of(snn, object$seurat_clusters, 1.2)
+  expect_gte(quality(ours), quality(theirs) - 1e-12)
 })
