@@ -78,6 +78,13 @@ def test_its_own_tests(rscript):
     )
 
 
+@pytest.mark.parametrize(
+    "script", sorted(CHECKOUT.glob("tests/release/*/test-r.R")), ids=lambda script: script.parent.name
+)
+def test_what_a_release_offered(rscript, script):
+    assert rscript(f"source('{script}')\ncat('passed')").endswith("passed")
+
+
 def test_labels_equal_those_of_the_tool_and_of_python(rscript, tmp_path):
     random = np.random.default_rng(0)
     sources = np.repeat(np.arange(300), 6)
