@@ -8,10 +8,10 @@ matched <- function(given, graph, what) {
     return(labels_in_table(given, graph))
   }
   if (inherits(given, "communities")) {
-    given <- stats::setNames(as.vector(given$membership), given$names)
+    given <- stats::setNames(as.vector(given$labels %or% given$membership), given$names)
   }
   if (!is.atomic(given) || length(dim(given)) > 1) {
-    fail("`", what, "` must be a vector, a result, a data frame or a path")
+    fail("`", what, "` must be a vector, a result without slices, a data frame or a path")
   }
   matched_vector(given, graph, what)
 }
@@ -34,6 +34,9 @@ matched_vector <- function(given, graph, what) {
 
 # The ids in the tool's files count from 0, and those in a data frame from 1.
 labels_in_table <- function(given, graph) {
+  if (is.data.frame(given)) {
+    given <- given[!is.na(given[["community"]] %or% given[[length(given)]]), , drop = FALSE]
+  }
   found <- read_with("read_labels_file", given, list(names = names_of(graph)))
   tell(in_r_terms(found$notes))
   texts <- replace(found$texts, found$texts == "-1", NA)
@@ -88,8 +91,7 @@ vertex_weights_of <- function(given, graph) {
   as.double(for_every_vertex(given, graph, "vertex_weights"))
 }
 
-# The options for `fixed` and `previous` labels. If all are whole numbers from 1, they are the ids. Else
-# they are the `community_names` of the first ids.
+# The options for `fixed` and `previous` labels.
 kept_labels <- function(fixed, previous, graph) {
   fixed <- if (!is.null(fixed)) matched(fixed, graph, "fixed")
   require_known(fixed, "fixed")
@@ -98,28 +100,38 @@ kept_labels <- function(fixed, previous, graph) {
   if (length(before$unknown) != 0 && all(is.na(before$values[own]))) {
     fail("none of the vertices of `previous`, such as '", before$unknown[1], "', is in the graph")
   }
-  is_result <- inherits(previous, "commdet")
-  labels <- unique(c(fixed$values, before$values))
-  labels <- labels[!is.na(labels)]
-  numbered <- are_ids(labels)
-  ids_of <- function(values) if (!is.null(values)) from_zero(if (numbered) values else match(values, labels))
-  ids <- ids_of(before$values)
+  result <- if (inherits(previous, "commdet")) previous
   finer <- before$finer_levels
-  if (is_result && !is.null(previous$levels)) {
-    finer <- lapply(previous$levels[-length(previous$levels)], function(ids) from_zero(ids[before$places]))
+  if (!is.null(result$levels)) {
+    finer <- lapply(result$levels[-length(result$levels)], function(ids) from_zero(ids[before$places]))
   }
+  highest <- max(-1L, before$highest_id, result$highest_id - 1L, unlist(finer))
+  kept <- ids_of(list(fixed$values, before$values), result$community_names, highest + 1L)
+  ids <- kept$ids[[2]]
   list(
-    fixed = ids_of(fixed$values),
+    fixed = kept$ids[[1]],
     previous = ids[own],
     departed = ids[seq_along(ids) > length(own)],
     previous_levels = if (!is.null(finer)) c(finer, list(ids)),
-    highest_id = max(-1L, before$highest_id, if (is_result) previous$highest_id - 1L, unlist(finer)),
-    community_names = if (numbered) (if (is_result) previous$community_names) else as_text(labels)
+    highest_id = highest,
+    community_names = kept$names
   )
 }
 
-are_ids <- function(labels) {
-  is.numeric(labels) && all(labels >= 1 & labels < .Machine$integer.max & labels == round(labels))
+# A vector of labels that are all whole numbers from 1 holds ids. The labels of any other are names, of which
+# the new ones get ids above all that are `used`. Returns the `ids` of each vector, and the `names` by id.
+ids_of <- function(vectors, names, used) {
+  texts <- lapply(vectors, function(labels) replace(as_text(labels), labels %in% -1, NA))
+  numbered <- vapply(texts, function(labels) all(is.na(labels) | grepl("^[1-9][0-9]{0,8}$", labels)), NA)
+  new <- setdiff(unlist(texts[!numbered]), c(names, NA))
+  if (length(new) != 0) {
+    used <- max(used, length(names), as.integer(unlist(texts[numbered])), na.rm = TRUE)
+    names <- c(as.character(names)[seq_len(used)], new)
+  }
+  ids <- Map(function(labels, are_ids) {
+    from_zero(if (are_ids) labels else match(labels, names, incomparables = NA))
+  }, texts, numbered)
+  list(ids = lapply(ids, function(each) if (length(each) != 0) each), names = names)
 }
 
 # As the library has them, with -1 for none.

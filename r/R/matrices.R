@@ -25,7 +25,7 @@ from_matrix <- function(x, reading) {
 # A graph with an arc for each entry, which has yet to be checked.
 entries_of <- function(x, reading) {
   found <- vertices_of_matrix(x, reading)
-  if (!found$two_sides && !identical(found$of_column, seq_len(found$count) - 1L)) {
+  if (!found$two_sides && !(nrow(x) == found$count && identical(found$of_column, seq_len(nrow(x)) - 1L))) {
     x <- with_columns_at(x, found$of_column + 1L, found$count)
   }
   graph <- if (is.matrix(x)) dense_rows(x, reading, found$two_sides) else sparse_rows(x, reading)

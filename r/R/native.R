@@ -23,10 +23,13 @@ in_r_terms <- function(messages) {
   for (flag in names(arguments)) {
     messages <- gsub(paste0("(?<!\\S)", flag), arguments[[flag]], messages, perl = TRUE)
   }
-  lines <- regexpr("(?<=^the data frame):[0-9]+", messages, perl = TRUE)
-  rows <- as.integer(substring(regmatches(messages, lines), 2)) - 1L
-  regmatches(messages, lines) <- sprintf(", row %d", rows)
-  messages
+  of_frames <- startsWith(messages, "the data frame")
+  texts <- sub("^the data frame:([0-9]+)", "the data frame, line \\1", messages[of_frames])
+  lines <- gregexpr("\\bline [0-9]+", texts)
+  regmatches(texts, lines) <- lapply(regmatches(texts, lines), function(found) {
+    sprintf("row %d", as.integer(substring(found, 6)) - 1L)
+  })
+  replace(messages, of_frames, texts)
 }
 
 native <- function(routine, arguments = list()) {

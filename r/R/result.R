@@ -32,7 +32,7 @@ result_of <- function(found, graph, options, community_names) {
   if (!is.null(graph$slices)) {
     return(structure(result, class = "commdet"))
   }
-  result$membership <- result$labels
+  result$membership <- by_vertex(match(found$labels, sort(unique(found$labels)))) # it wants no gaps
   result$names <- graph$names
   result$vcount <- length(result$labels)
   structure(result, class = c("commdet", "communities"))

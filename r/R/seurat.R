@@ -18,7 +18,7 @@ FindClusters <- function(object, graph.name = NULL, cluster.name = NULL, modular
 
   graph <- from_matrix(neighbours, reading_of(settings, directed = FALSE))
   clusters <- lapply(resolution, function(each) {
-    options <- options_of(settings, each, random.seed, chosen)
+    options <- options_of(settings, each, settings[["seed"]] %or% random.seed, chosen)
     found <- search_cells(graph, options, initial.membership, node.sizes, twice = !isTRUE(n.start == 1))
     clusters <- as_clusters(unname(found$labels), graph, group.singletons)
     if (isTRUE(verbose)) {
@@ -66,7 +66,10 @@ with_objective <- function(settings, number, word) {
   if (length(unstored) != 0) {
     fail("FindClusters() has no place for what `", unstored[1], "` gives; pass the graph to cluster()")
   }
-  c(settings, if (number == 2 || word == "CPM") list(objective = "cpm"))
+  if (number == 2 || word == "CPM") {
+    settings$objective <- settings[["objective"]] %or% "cpm"
+  }
+  settings
 }
 
 # One search can swallow the parts of a large type of cells, where keeping them apart gains a little. So
@@ -87,9 +90,12 @@ search_cells <- function(graph, options, initial, sizes, twice) {
 
 neighbour_graph <- function(object, name) {
   present <- SeuratObject::Graphs(object)
-  if (!isTRUE(name %in% present)) {
+  if (!is_text(name)) {
+    fail("`graph.name` must be one name")
+  }
+  if (!name %in% present) {
     fail(
-      "the object has no graph '", name[1], "'; ",
+      "the object has no graph '", name, "'; ",
       if (length(present) == 0) "run FindNeighbors() first" else paste("it has", toString(present))
     )
   }
@@ -106,6 +112,9 @@ as_clusters <- function(labels, graph, group) {
   }
   alone <- which(labels > real)
   labels[alone] <- if (group) nearest_clusters(alone, labels, sizes[seq_len(real)], graph) else real + 1L
+  if (group) {
+    labels <- match(labels, order(-tabulate(labels)))
+  }
   levels <- c(as.character(seq_len(real) - 1L), if (!group && length(alone) != 0) "singleton")
   structure(labels, levels = levels, class = "factor")
 }

@@ -28,7 +28,8 @@ FindClusters(object, graph.name = NULL, cluster.name = NULL,
   unchanged, and not used. For a longer search, pass \code{effort = "best"} or \code{consensus}.}
 \item{random.seed}{With \code{NULL}, it is drawn from R's generator.}
 \item{group.singletons}{A cell that is alone joins the cluster to whose cells it has the greatest mean weight, or the
-  largest if it has no neighbour. With \code{FALSE}, all such cells form the cluster \code{"singleton"}.}
+  largest if it has no neighbour. With \code{FALSE}, all such cells form the cluster \code{"singleton"}. This comes last, and
+  so can undo \code{max_size} or \code{communities}.}
 \item{verbose}{Gives a message for each resolution.}
 \item{...}{Options of \code{\link{cluster}} that take one value, such as \code{threads} or \code{min_size}.}
 }

@@ -19,7 +19,8 @@ cluster(graph, resolution = 1, seed = NULL, method = "leiden", ...,
 \arguments{
 \item{graph}{An \pkg{igraph} graph; an adjacency matrix, sparse or dense; a data frame of edges, or a matrix of two or
   three columns; or the path of an edge list, a matrix, or a Matrix Market, METIS, GML, GraphML, GEXF, Pajek or JSON
-  file. A square matrix of numbers is always an adjacency matrix. A symmetric \code{dgCMatrix} is not copied.}
+  file. A matrix of numbers that is square or has names for its rows, and a \code{table}, is an adjacency matrix. Parallel
+  edges of an \pkg{igraph} graph add up, while an edge that a table repeats without a weight counts once. A symmetric \code{dgCMatrix} is not copied.}
 \item{resolution}{Higher values give smaller communities.}
 \item{seed}{A whole number. By default it is drawn from R's generator, so \code{\link{set.seed}} decides. The default of
   Python and the command line is 0.}
@@ -78,12 +79,15 @@ class \code{commdet_note}. An interrupt ends the call.
 }
 \value{
 A list of class \code{commdet}. Without slices it is also \pkg{igraph}'s \code{communities}, so \code{membership},
-\code{sizes}, \code{groups}, \code{plot} and \code{cut_at} take it. \code{as.data.frame} gives a row for each vertex.
+\code{sizes}, \code{groups} and \code{plot} take it, and \code{cut_at} if the method has \code{merges}. They number the
+communities without gaps. They also go by position, and the vertices of a data frame or an edge list are sorted by name;
+so cluster the \pkg{igraph} graph itself, or index \code{labels} by its names. \code{as.data.frame} gives a row for each vertex.
 \item{labels}{Each vertex's community, from 1 for the largest, with the vertices' names. With slices it is a matrix with a
   row for each, and \code{NA} where a vertex is absent.}
 \item{communities, modularity, quality}{Their number, their modularity, and the objective's value.}
 \item{resolution, seed, backend, timed_out, notes, highest_id}{How the call ran, and the highest id that was ever used.}
-\item{community_names}{If \code{fixed} or \code{previous} labels are not all whole numbers from 1: those of the first ids.}
+\item{community_names}{If \code{fixed} or \code{previous} labels are not all whole numbers from 1: the label of each id, or
+  \code{NA}.}
 \item{changes, changed}{With \code{previous}: the ids that appeared, vanished, merged or split; and for each level, those
   whose members differ.}
 \item{levels, overlapping}{Nested labels, finest first; the members of each overlapping community.}

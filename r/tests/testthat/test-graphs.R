@@ -113,3 +113,22 @@ test_that("graphs without edges have a community for each vertex", {
   expect_identical(labels_of(matrix(0, 4, 4)), 1:4)
   expect_identical(labels_of(matrix(0, 0, 0)), integer())
 })
+
+test_that("a data frame's columns keep their numbers", {
+  expect_identical(labels_of(unname(edges), source = 1, target = 2, weight = 3), expected)
+  awkward <- data.frame(edges[1:2], nested = I(as.list(edges$from)), w = edges$weight, other = 1)
+  row.names(awkward) <- paste0("e", seq_len(nrow(edges)))
+  expect_identical(labels_of(awkward, source = 1, target = 2, weight = 4), expected)
+  expect_refused(cluster(transform(triangles, weight = I(as.list(1:7)))), "nested")
+})
+
+test_that("a narrow matrix is edges or counts by its names and entries", {
+  vertices <- function(...) names(suppressMessages(cluster(...))$labels)
+  expect_identical(vertices(table(c("a", "b", "c", "d", "d"), c("b", "c", "a", "a", "b"))), letters[1:4])
+  expect_identical(vertices(table(triangles[1:4, ])), letters[1:4])
+  expect_identical(vertices(cbind(from = 1:3, to = 2:4, weight = 1)), as.character(1:4))
+  expect_identical(vertices(cbind(c(1, 1, 2, 2, 3), c(4, 5, 4, 5, 6)), bipartite = TRUE), as.character(1:6))
+  visits <- matrix(1:15, 5, dimnames = list(letters[1:5], LETTERS[1:3]))
+  expect_refused(cluster(visits), "5 by 3")
+  expect_identical(vertices(visits, bipartite = TRUE), c(letters[1:5], LETTERS[1:3]))
+})

@@ -26,6 +26,7 @@ test_that("the result is igraph's communities", {
   expect_equal(igraph::compare(found, found$labels, "nmi"), 1)
   cut <- found$labels[edges$from] != found$labels[edges$to]
   expect_identical(unname(igraph::crossing(found, graph)), unname(cut))
+  expect_length(cluster(triangles, fixed = c(a = 7, f = 3)), 2)
   tree <- cluster(graph, method = "greedy")
   expect_equal(igraph::compare(igraph::cut_at(tree, no = tree$communities), tree, "nmi"), 1)
   expect_s3_class(stats::as.dendrogram(tree), "dendrogram")

@@ -86,3 +86,19 @@ test_that("an interrupt or an error in R ends a long call, and the next one work
   expect_lt(as.double(Sys.time() - started, units = "secs"), 600)
   expect_identical(cluster(triangles)$communities, 2L)
 })
+
+test_that("a label may be missing in any form, and an update keeps the names of labels", {
+  some <- c(7, NA, NA, 3, NA, NA)
+  forms <- list(some, replace(some, is.na(some), -1), factor(some), data.frame(v = letters[1:6], some))
+  for (fixed in forms) expect_identical(labels_of(triangles, fixed = fixed), rep(c(7L, 3L), each = 3))
+  named <- cluster(triangles, fixed = c(a = "T", d = "B"))
+  again <- cluster(triangles, previous = named, fixed = c(a = "T"))
+  expect_identical(again$labels, named$labels)
+  expect_identical(again$community_names, c("T", "B"))
+})
+
+test_that("an hour that the clocks repeat is two slices", {
+  times <- as.POSIXct("2020-10-25 00:30", tz = "UTC") + rep(c(0, 3600), each = 7)
+  table <- cbind(rbind(triangles, triangles), t = structure(times, tzone = "Europe/Berlin"))
+  expect_identical(nrow(cluster(table, time = "t", window = "1h")$labels), 2L)
+})
