@@ -181,7 +181,7 @@ def temporal(commdet: Any, folder: Path, options: argparse.Namespace) -> Cases:
     }
     if folder.is_dir():
         tables["primary-school"] = np.loadtxt(folder / "primary-school.tij.gz", int) // [3600, 1, 1]
-    cases = {}
+    cases: Cases = {}
     for name, rows in tables.items():
         progress(f"{name}: slices")
         cases |= {

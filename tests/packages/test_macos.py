@@ -31,7 +31,7 @@ exec "%s" -m ziglang %s %s "${words[@]/#-Wl,@*/-Wl,-undefined,dynamic_lookup}"
 
 def zig_programs():
     """A folder with the programs that toolchains/macos.cmake names."""
-    common("install_requirements", CHECKOUT / "tests/packages/requirements.txt")
+    common("install_requirements", CHECKOUT / "scripts/requirements.txt")
     (folder := TOOLCHAINS / "zig").mkdir(parents=True, exist_ok=True)
     for name in "cc", "c++", "ar", "ranlib":
         flags = "-target aarch64-macos.13.3 -fno-sanitize=undefined" if name in ("cc", "c++") else ""

@@ -29,25 +29,26 @@ commdet_status commdet_result_number(const commdet_result* result, const char* n
   return c::status_of(error, [&] {
     const Result& found = c::given(result, "result").found;
     const Significance chance = found.significance.value_or(Significance{0, NAN, NAN, NAN, NAN, NAN});
-    c::given(value, "value") =
-        c::field_named<double>(name, {{"communities", found.communities},
-                                      {"modularity", found.modularity},
-                                      {"quality", found.quality},
-                                      {"resolution", found.resolution},
-                                      {"gap", found.gap},
-                                      {"highest_id", found.highest_id},
-                                      {"bound", found.bound.value_or(NAN)},
-                                      {"optimal", found.optimal},
-                                      {"significance.mean", chance.mean},
-                                      {"significance.deviation", chance.deviation},
-                                      {"significance.z", chance.z},
-                                      {"significance.p", chance.p},
-                                      {"significance.description_gain", chance.description_gain},
-                                      {"timed_out", found.timed_out},
-                                      {"proven", found.proven},
-                                      {"cuda", found.backend == Backend::cuda},
-                                      {"levels", found.levels.size()},
-                                      {"overlapping", found.overlapping.size()}});
+    c::given(value, "value") = c::field_named<double>(
+        name, {{"communities", found.communities},
+               {"modularity", found.modularity},
+               {"quality", found.quality},
+               {"resolution", found.resolution},
+               {"gap", found.gap},
+               {"highest_id", found.highest_id},
+               {"bound", found.bound.value_or(NAN)},
+               {"optimal", found.optimal},
+               {"significance.runs", found.significance ? static_cast<double>(chance.runs) : NAN},
+               {"significance.mean", chance.mean},
+               {"significance.deviation", chance.deviation},
+               {"significance.z", chance.z},
+               {"significance.p", chance.p},
+               {"significance.description_gain", chance.description_gain},
+               {"timed_out", found.timed_out},
+               {"proven", found.proven},
+               {"cuda", found.backend == Backend::cuda},
+               {"levels", found.levels.size()},
+               {"overlapping", found.overlapping.size()}});
   });
 }
 
