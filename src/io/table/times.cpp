@@ -145,7 +145,7 @@ std::string date_as_text(long double instant, bool with_day, bool with_clock) {
     const std::string text = std::to_string(number);
     return std::string(digits - std::min(digits, text.size()), '0') + text;
   };
-  const std::string day =
+  std::string day =
       concat(padded(static_cast<int>(date.year()), 4), "-", padded(static_cast<unsigned>(date.month()), 2),
              "-", padded(static_cast<unsigned>(date.day()), 2));
   if (!with_clock) return day;
