@@ -35,10 +35,8 @@ def zig_programs():
     (folder := TOOLCHAINS / "zig").mkdir(parents=True, exist_ok=True)
     for name in "cc", "c++", "ar", "ranlib":
         flags = "-target aarch64-macos.13.3 -fno-sanitize=undefined" if name in ("cc", "c++") else ""
-        script = folder / f"zig-{name}"
-        if not script.exists():
-            script.write_text(WRAPPER % (sys.executable, name, flags))
-            script.chmod(0o755)
+        (script := folder / f"zig-{name}").write_text(WRAPPER % (sys.executable, name, flags))
+        script.chmod(0o755)
     return folder
 
 
