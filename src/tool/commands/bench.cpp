@@ -49,15 +49,19 @@ class Delivery {
   write::Output* file_ = nullptr;
 };
 
+/// A pipe is left alone, since opening it would wait for its writer.
+void require_readable(const std::string& path) try {
+  if (std::error_code ignored; path != "-" && !std::filesystem::is_fifo(platform::path_of(path), ignored))
+    static_cast<void>(platform::File::to_read(path));
+} catch (const std::system_error& error) {
+  throw InvalidInput("cannot read " + path + ": " + error.code().message());
+}
+
 std::vector<bench::Recipe> recipes_of(const BenchRequest& request, const std::stop_token& stop) {
   if (!request.truths.empty() && request.truths.size() != request.files.size())
     throw InvalidInput("give --truth once for each graph, in their order, or not at all");
   for (const auto& paths : {request.files, request.truths}) {
-    for (const std::string& path : paths) {
-      if (std::error_code cause;
-          path != "-" && !std::filesystem::exists(std::filesystem::status(platform::path_of(path), cause)))
-        throw InvalidInput("cannot read " + path + ": " + cause.message());
-    }
+    for (const std::string& path : paths) require_readable(path);
   }
   std::vector<bench::Recipe> recipes;
   recipes.reserve(request.files.size());
