@@ -84,6 +84,11 @@ with_reverses <- function(edges) {
   )
 }
 
+with_empty_rows <- function(graph, count) {
+  graph$offsets <- c(graph$offsets, rep.int(length(graph$neighbours), count))
+  graph
+}
+
 # Gives the graph other rows, and keeps all else.
 with_arcs <- function(graph, arcs, count, reading) {
   rows <- c("offsets", "neighbours", "weights")

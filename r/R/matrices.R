@@ -31,7 +31,7 @@ entries_of <- function(x, reading) {
   graph <- if (is.matrix(x)) dense_rows(x, reading, found$two_sides) else sparse_rows(x, reading)
   graph$directed <- isTRUE(reading$directed)
   if (found$two_sides) {
-    graph$offsets <- c(graph$offsets, rep.int(length(graph$neighbours), ncol(x)))
+    graph <- with_empty_rows(graph, ncol(x))
     graph$neighbours <- graph$neighbours + nrow(x)
   }
   named(noted(graph, found$notes), found$names)

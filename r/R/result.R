@@ -32,7 +32,8 @@ result_of <- function(found, graph, options, community_names) {
   if (!is.null(graph$slices)) {
     return(structure(result, class = "commdet"))
   }
-  result$membership <- by_vertex(match(found$labels, sort(unique(found$labels)))) # it wants no gaps
+  # igraph takes the highest id for the number of communities, so these have no gaps.
+  result$membership <- by_vertex(match(found$labels, sort(unique(found$labels))))
   result$names <- graph$names
   result$vcount <- length(result$labels)
   structure(result, class = c("commdet", "communities"))

@@ -135,10 +135,12 @@ nearest_clusters <- function(cells, labels, sizes, graph) {
 # The last of the clusterings becomes the identities.
 with_clusters <- function(object, clusters, cells) {
   rows <- match(colnames(object), cells)
-  clusters <- c(clusters, list(seurat_clusters = clusters[[length(clusters)]]))
+  clusters <- lapply(clusters, function(each) stats::setNames(each[rows], colnames(object)))
+  last <- clusters[[length(clusters)]]
   for (i in seq_along(clusters)) {
-    object[[names(clusters)[i]]] <- stats::setNames(clusters[[i]][rows], colnames(object))
+    object[[names(clusters)[i]]] <- clusters[[i]]
   }
-  SeuratObject::Idents(object) <- stats::setNames(clusters[[length(clusters)]][rows], colnames(object))
+  object[["seurat_clusters"]] <- last
+  SeuratObject::Idents(object) <- last
   object
 }

@@ -8,7 +8,7 @@ with_others <- function(graph, others, reading, kind) {
   graphs <- c(list(graph), lapply(seq_along(others), function(i) {
     place <- sprintf("%s[[%d]]: ", kind, i)
     other <- tryCatch(as_graph(others[[i]], reading), commdet_invalid_input = function(error) {
-      fail(place, in_r_terms(conditionMessage(error)))
+      fail(place, conditionMessage(error))
     })
     if (is.null(other$names) != is.null(graph$names)) {
       fail(place, "either this and the graph both have names for their vertices, or neither has")
@@ -84,6 +84,5 @@ with_vertices <- function(graph, vertices) {
     fail("`vertices` must be names without NA, a data frame or a path")
   }
   graph$names <- c(names_of(graph), found$added)
-  graph$offsets <- c(graph$offsets, rep.int(length(graph$neighbours), length(found$added)))
-  noted(graph, found$notes)
+  noted(with_empty_rows(graph, length(found$added)), found$notes)
 }
